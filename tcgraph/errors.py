@@ -1,0 +1,55 @@
+"""The errors that tcgraph raises. Each message names the cause and the remedy."""
+
+from difflib import get_close_matches
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+
+class TcgraphError(Exception):
+    """The root of every error that tcgraph raises on purpose."""
+
+    exit_code = 2
+
+
+class InputError(TcgraphError, ValueError):
+    """A file, a name or an option is wrong. The same call will fail again."""
+
+
+class InfeasibleError(TcgraphError):
+    """The input is sound, but what was asked cannot be done on it."""
+
+    exit_code = 1
+
+
+class DatabaseError(TcgraphError):
+    """Neo4j cannot be used now. A retry can help once the cause is mended."""
+
+    exit_code = 3
+
+
+class TcgraphWarning(UserWarning):
+    """Something was left out or assumed, and the work went on."""
+
+
+def suggest(name: str, known: "Iterable[str]") -> str:
+    """A sentence that offers the known names closest to `name`, or nothing if none is close."""
+    by_folded = {other.casefold(): other for other in known}
+    wanted = name.casefold()
+    close = get_close_matches(wanted, by_folded, n=3)
+    close += [other for other in by_folded if wanted and wanted in other and other not in close]
+    return f" Did you mean {' or '.join(repr(by_folded[c]) for c in close[:3])}?" if close else ""
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import a module that comes with an optional extra, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"This needs the '{extra}' extra, since {module} is not installed. "
+            f"Install it from your tcgraph clone with: pip install '.[{extra}]'"
+        ) from error
