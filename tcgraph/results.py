@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from html import escape
-from typing import Any, Generic, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 from tcgraph.time import Time, time_text
+
+if TYPE_CHECKING:
+    from tcgraph.graph import TemporalGraph
 
 Row = TypeVar("Row")
 _ROWS_SHOWN = 10
@@ -43,6 +46,16 @@ class Step(Result):
     time: Time
     duration: int | float = 0
     properties: Mapping[str, object] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a result was computed from and how, which a store records as a run."""
+
+    kind: str
+    graph: "TemporalGraph"
+    parameters: Mapping[str, object]
+    seconds: float
 
 
 class Rows(Sequence[Row], Generic[Row]):

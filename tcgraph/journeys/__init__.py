@@ -1,0 +1,1 @@
+"""Single-source passes, all-pairs sweeps, and what derives from them."""

@@ -1,0 +1,1 @@
+"""Dropping labels without losing a pair."""
