@@ -1,0 +1,139 @@
+"""Backup and restore of the local server's database, as Neo4j's own dump files."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tcgraph import progress
+from tcgraph.errors import DatabaseError, InputError
+from tcgraph.server import java, memory, process
+from tcgraph.server.folder import DATABASE, ServerFolder
+from tcgraph.server.jars import ensure_jars
+from tcgraph.server.lifecycle import Address, live_record, start, undo_unfinished_restore
+
+_DUMP_NAME = f"{DATABASE}.dump"
+
+
+def backup(file: str | os.PathLike[str]) -> None:
+    """Write the whole database to `file`, replacing it. A running server pauses meanwhile."""
+    target = Path(file).expanduser().absolute()
+    folder = ServerFolder()
+    if target.is_dir():
+        raise InputError(f"{target} is a folder; name a file for the backup, such as {target / _DUMP_NAME}.")
+    if not (folder.data.exists() or folder.data_before_restore.exists()):
+        raise InputError(f"There is no local database in {folder.root} to back up; load a graph first.")
+    try:
+        staging = TemporaryDirectory(prefix=".tcgraph-backup-", dir=target.parent)
+    except OSError as error:
+        raise InputError(
+            f"{target} cannot be written ({error.strerror}); name a file in a folder that you can write."
+        ) from error
+    with staging, folder.locked(), _left_as_found(folder):
+        record = process.read_record(folder)
+        if record is None or record.phase != "stopped":
+            start(folder)  # Neo4j dumps only a store that was closed cleanly, and a start recovers it.
+        process.terminate(folder)
+        with progress.task("Writing the backup"):
+            dumped = _run_admin(["dump", f"--to-path={staging.name}"], folder, folder.admin_log)
+        if not dumped:
+            raise DatabaseError(
+                f"The backup failed ({java.cause_in(folder.admin_log)}); "
+                f"see {folder.admin_log}, check that the disk has room, and try again."
+            )
+        Path(staging.name, _DUMP_NAME).replace(target)
+
+
+def restore(file: str | os.PathLike[str]) -> None:
+    """Replace the whole database by a backup. The present data stays until the new has been opened."""
+    source = Path(file).expanduser()
+    if not (source.is_file() and os.access(source, os.R_OK)):
+        raise InputError(f"{source} is not a file that can be read; name one that a backup wrote.")
+    folder = ServerFolder()
+    with folder.locked(), _left_as_found(folder), _scratch_folder(folder) as scratch:
+        with progress.task("Unpacking the backup"):
+            shutil.copyfile(source, scratch.root / _DUMP_NAME)
+            loaded = _run_admin(["load", f"--from-path={scratch.root}"], scratch, folder.admin_log)
+        if not loaded:
+            raise DatabaseError(
+                f"{source} could not be restored ({java.cause_in(folder.admin_log)}), and the data is "
+                f"unchanged; name a whole file that a backup wrote, or see {folder.admin_log}."
+            )
+        process.terminate(folder)
+        _copy_accounts(folder, scratch)
+        folder.data.mkdir(exist_ok=True)
+        folder.data.rename(folder.data_before_restore)
+        scratch.data.rename(folder.data)
+        if not _database_opens(start(folder)):
+            raise DatabaseError(
+                f"Neo4j cannot open the database in {source}, and the data is unchanged; use a backup "
+                f"from this version of Neo4j Community, or see {folder.admin_log.with_name('debug.log')}."
+            )
+        # The restore commits with this rename; removing the scratch folder then frees the old data.
+        folder.data_before_restore.rename(scratch.data)
+
+
+@contextmanager
+def _left_as_found(folder: ServerFolder) -> Iterator[None]:
+    """Whatever happens inside, the server afterwards runs only if it ran before."""
+    was_running = live_record(folder) is not None
+    undo_unfinished_restore(folder)
+    try:
+        yield
+    finally:
+        undo_unfinished_restore(folder)
+        if was_running:
+            start(folder)
+        else:
+            process.terminate(folder)
+
+
+@contextmanager
+def _scratch_folder(folder: ServerFolder) -> Iterator[ServerFolder]:
+    scratch = ServerFolder(folder.root / "restoring")
+    shutil.rmtree(scratch.root, ignore_errors=True)
+    scratch.create()
+    (scratch.conf / "neo4j.conf").touch()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch.root, ignore_errors=True)
+
+
+def _copy_accounts(source: ServerFolder, target: ServerFolder) -> None:
+    for part in ("databases", "transactions"):
+        if (source.data / part / "system").exists():
+            shutil.copytree(source.data / part / "system", target.data / part / "system")
+
+
+def _run_admin(arguments: list[str], folder: ServerFolder, log: Path) -> bool:
+    tool = java.launch(
+        ["org.neo4j.cli.AdminTool", "database", *arguments, DATABASE],
+        folder=folder,
+        jars=ensure_jars(),
+        heap_mb=memory.share_of(memory.usable_mb()).heap_mb,
+        log=log,
+    )
+    try:
+        return tool.wait() == 0
+    finally:
+        tool.kill()  # In its own session, it does not hear Ctrl-C.
+        tool.wait()
+
+
+def _database_opens(address: Address) -> bool:
+    """Neo4j reports a good start even when its database has failed."""
+    from neo4j import GraphDatabase
+    from neo4j.exceptions import DriverError, Neo4jError
+
+    try:
+        with (
+            GraphDatabase.driver(address.uri, auth=(address.user, address.password)) as driver,
+            driver.session(database=DATABASE) as session,
+        ):
+            session.begin_transaction().commit()
+    except (DriverError, Neo4jError):
+        return False
+    return True

@@ -1,0 +1,139 @@
+"""The server's process: the record that identifies it, its start and its end."""
+
+import json
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Literal
+
+import psutil
+
+from tcgraph import progress
+from tcgraph.errors import DatabaseError
+from tcgraph.server import java, memory
+from tcgraph.server.folder import ServerFolder, write_private
+from tcgraph.server.jars import ensure_jars, neo4j_version
+from tcgraph.server.settings import ANY_PORT, free_ports, write_settings
+
+_START_SECONDS = 600  # Recovery after a crash replays the transaction log.
+_STOP_SECONDS = 120
+_POLL_SECONDS = 0.05
+
+Phase = Literal["starting", "ready", "stopping", "stopped"]
+
+
+@dataclass(frozen=True)
+class Record:
+    """The last server that was started in a folder. It may have died since."""
+
+    pid: int
+    created: float
+    bolt_port: int
+    http_port: int
+    version: str
+    phase: Phase
+
+
+def read_record(folder: ServerFolder) -> Record | None:
+    try:
+        return Record(**json.loads(folder.record_file.read_text()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def find(folder: ServerFolder, record: Record) -> psutil.Process | None:
+    """The recorded process if it lives, and never another that has its pid now."""
+    try:
+        process = psutil.Process(record.pid)
+        same_birth = abs(_creation_time(process) - record.created) < 0.5
+        # The command line tells a copied folder from its original, and a zombie has none.
+        return process if same_birth and _home_option(folder) in process.cmdline() else None
+    except psutil.Error:
+        return None
+
+
+def spawn(folder: ServerFolder) -> Record:
+    """Start a server, on the ports of the last one if they are free."""
+    share = memory.share_of(memory.usable_mb())
+    jars = ensure_jars()
+    last = read_record(folder)
+    bolt_port, http_port = free_ports(*((last.bolt_port, last.http_port) if last else (ANY_PORT, ANY_PORT)))
+    write_settings(folder, bolt_port, http_port, share)
+    arguments = [
+        "org.neo4j.server.CommunityEntryPoint",
+        _home_option(folder),
+        f"--config-dir={folder.conf}",
+        "--console-mode",
+    ]
+    version = neo4j_version()
+    child = java.launch(arguments, folder=folder, jars=jars, heap_mb=share.heap_mb, log=folder.console_log)
+    try:
+        created = _creation_time(psutil.Process(child.pid))
+        return _save(folder, Record(child.pid, created, bolt_port, http_port, version, "starting"))
+    except BaseException:
+        child.kill()  # Without a record, nothing could ever stop it.
+        raise
+    finally:
+        threading.Thread(target=child.wait, name="neo4j-reaper", daemon=True).start()
+
+
+def await_ready(folder: ServerFolder, record: Record) -> Record:
+    deadline = time.monotonic() + _START_SECONDS
+    with progress.task("Starting Neo4j"):
+        while find(folder, record) and time.monotonic() < deadline:
+            if " Started." in java.read_log(folder.console_log):
+                return _save(folder, replace(record, phase="ready"))
+            time.sleep(_POLL_SECONDS)
+    timed_out = terminate(folder)
+    cause = f"it was not ready after {_START_SECONDS} s" if timed_out else java.cause_in(folder.console_log)
+    raise DatabaseError(
+        f"The local Neo4j did not start ({cause}); see {folder.console_log} and run the command again, "
+        "or set NEO4J_URI to use a server of your own."
+    )
+
+
+def terminate(folder: ServerFolder) -> bool:
+    """End the folder's server and wait until it is gone. False if there was none."""
+    record = read_record(folder)
+    process = find(folder, record) if record else None
+    if record is None or process is None:
+        return False
+    with progress.task("Stopping Neo4j"), suppress(psutil.NoSuchProcess):
+        with suppress(OSError):  # A full disk must not prevent a stop.
+            _save(folder, replace(record, phase="stopping"))
+        process.terminate()
+        if not _ends_within(process, _STOP_SECONDS):
+            progress.warn(f"Neo4j was killed after {_STOP_SECONDS} s; it will recover at its next start.")
+            process.kill()
+            _ends_within(process, _STOP_SECONDS)
+    if record.phase == "ready" and " Stopped." in java.read_log(folder.console_log):
+        _save(folder, replace(record, phase="stopped"))
+    return True
+
+
+def _ends_within(process: psutil.Process, seconds: float) -> bool:
+    # Process.wait would hang on a zombie, which stays for good in a container without an init.
+    deadline = time.monotonic() + seconds
+    with suppress(psutil.NoSuchProcess):
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(_POLL_SECONDS)
+    return True
+
+
+def _creation_time(process: psutil.Process) -> float:
+    # Linux counts from boot, and its time of boot moves whenever the clock is set.
+    origin = psutil.boot_time() if sys.platform == "linux" else 0
+    return float(process.create_time() - origin)
+
+
+def _home_option(folder: ServerFolder) -> str:
+    return f"--home-dir={folder.root}"
+
+
+def _save(folder: ServerFolder, record: Record) -> Record:
+    write_private(folder.record_file, json.dumps(asdict(record)))
+    return record

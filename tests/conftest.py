@@ -1,0 +1,59 @@
+"""Fixtures for every test: a home of their own, a real Neo4j, and the shared data sets."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+
+from tcgraph import server
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated_home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
+    """Hide the developer's server and home from every test, and from the commands that it runs."""
+    # The space holds every test to paths that have one.
+    home = tmp_path_factory.mktemp("tcgraph home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        patch.setenv("TCGRAPH_HOME", str(home))
+        patch.setenv("TCGRAPH_HEAP", "1g")
+        yield home
+        patch.setenv("TCGRAPH_HOME", str(home))
+        server.stop()
+
+
+@pytest.fixture(scope="session")
+def neo4j_home(isolated_home: Path) -> Path:
+    """The TCGRAPH_HOME of a real local server, which runs until the session ends."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TCGRAPH_HOME", str(isolated_home))
+        server.ensure_running()
+    return isolated_home
+
+
+@pytest.fixture(scope="session")
+def neo4j(request: pytest.FixtureRequest) -> Iterator[server.Address]:
+    """The server that tcgraph uses in this session: the one at TCGRAPH_TEST_URI, else the local one."""
+    uri = os.environ.get("TCGRAPH_TEST_URI")
+    with pytest.MonkeyPatch.context() as patch:
+        if uri:
+            address = server.Address(uri, "neo4j", os.environ.get("TCGRAPH_TEST_PASSWORD", ""))
+            patch.setenv("NEO4J_URI", address.uri)
+            patch.setenv("NEO4J_USERNAME", address.user)
+            patch.setenv("NEO4J_PASSWORD", address.password)
+        else:
+            patch.setenv("TCGRAPH_HOME", str(request.getfixturevalue("neo4j_home")))
+            address = server.ensure_running()
+            patch.undo()
+        yield address
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    """The folder of real data sets beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real data sets are not in ../shared/data beside the checkout")
+    return folder
