@@ -30,6 +30,8 @@ def launch(
     ]
     environment = {k: v for k, v in os.environ.items() if not k.startswith(_FOREIGN_VARIABLES)}
     environment |= {"NEO4J_HOME": str(folder.root), "NEO4J_CONF": str(folder.conf)}
+    if sys.platform == "linux" and environment.get("LC_ALL") in ("C", "POSIX"):
+        environment["LC_ALL"] = "C.UTF-8"  # Or Java cannot open a path that is not ASCII.
     windows_flags = 0
     if sys.platform == "win32":
         windows_flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
