@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from html import escape
+from time import perf_counter
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
-from tcgraph.time import Time, time_text
+from tcgraph.time import Rule, Time, time_text
 
 if TYPE_CHECKING:
     from tcgraph.graph import TemporalGraph
@@ -56,6 +57,10 @@ class Job:
     graph: "TemporalGraph"
     parameters: Mapping[str, object]
     seconds: float
+
+
+def job_since(began: float, kind: str, graph: "TemporalGraph", rule: Rule, /, **parameters: object) -> Job:
+    return Job(kind, graph, {**parameters, **rule.parameters()}, perf_counter() - began)
 
 
 class Rows(Sequence[Row], Generic[Row]):

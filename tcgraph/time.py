@@ -51,6 +51,11 @@ class Rule:
     end: Time | None = None
     max_wait: Span | None = None
 
+    def parameters(self) -> dict[str, object]:
+        """The rule as a run records it."""
+        limits = {"start": self.start, "end": self.end, "max_wait": self.max_wait}
+        return {"strict": self.strict} | {k: time_text(v) for k, v in limits.items() if v is not None}
+
     def refuse(self, job: str, *options: str) -> None:
         """Stop a job that cannot honour one of these options, rather than ignore it."""
         for option in options:

@@ -1,0 +1,173 @@
+"""The state of the minimal pass: who has come to each row so far, and where each can still go.
+
+At any point of a plan, a pair (s, z) has a journey exactly if some row w, its witness, has s in
+`came[w]` and z in `goes[w]`. `goes` is built backward once, and then undone step by step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tcgraph.journeys.plan import Plan
+from tcgraph.kernels import Array, has_bit, inlined, lowest_bit
+
+NO_ROW = -1
+_HOLDERS_LISTED = 64
+
+
+class Side(NamedTuple):
+    """A set of vertices for each row, as bits that are given out in the order of first need.
+
+    So only the first words of a row are ever in use, and a higher bit has had less time to spread.
+    The first vertices that hold each bit are listed too: while that list is `short`, it alone
+    needs searching for a witness.
+    """
+
+    rows: Array
+    bit_of: Array
+    given: Array
+    holders: Array
+    held: Array
+    short: Array
+    filled_at: Array
+
+
+class Ledger(NamedTuple):
+    came: Side
+    goes: Side
+    # The rows in the order in which to try them as witnesses: lately useful ones first.
+    favourites: Array
+
+
+class Log(NamedTuple):
+    """The changes to `goes`, word by word. Those of operation `i` start at `marks[i]`."""
+
+    places: Array
+    flips: Array
+    marks: Array
+
+
+def row_words(vertices: int) -> int:
+    return (vertices + 63) // 64
+
+
+def new_ledger(plan: Plan) -> Ledger:
+    return Ledger(_new_side(plan), _new_side(plan), np.arange(plan.rows, dtype=np.int32))
+
+
+def _new_side(plan: Plan) -> Side:
+    words = row_words(plan.vertices)
+    return Side(
+        np.zeros((plan.rows, words), np.int64),
+        np.full(plan.vertices, -1, np.int32),
+        np.zeros(1, np.int64),
+        np.empty((plan.vertices, _HOLDERS_LISTED), np.int32),
+        np.zeros(plan.vertices, np.int32),
+        np.full(words, -1, np.int64),
+        np.full(plan.vertices, -1, np.int64),
+    )
+
+
+@inlined
+def words_used(side: Side) -> int:
+    return (side.given[0] + 63) >> 6  # type: ignore[no-any-return]
+
+
+@inlined
+def give_bit(side: Side, row: int) -> None:
+    if row < len(side.bit_of) and side.bit_of[row] < 0:
+        bit = side.bit_of[row] = side.given[0]
+        side.given[0] += 1
+        side.rows[row, bit >> 6] |= 1 << (bit & 63)
+        side.holders[bit, 0], side.held[bit] = row, 1
+
+
+@inlined
+def _list_holder(side: Side, row: int, word: int, gained: int, operation: int) -> None:
+    bits = gained & side.short[word] if row < len(side.bit_of) else 0
+    while bits:
+        bit = 64 * word + lowest_bit(bits)
+        side.holders[bit, side.held[bit]] = row
+        side.held[bit] += 1
+        if side.held[bit] == _HOLDERS_LISTED:
+            side.short[word] &= ~(bits & -bits)
+            side.filled_at[bit] = operation
+        bits &= bits - 1
+
+
+@inlined
+def step_forward(came: Side, read: int, write: int) -> bool:
+    """Carry out one operation. True if it brought anyone new."""
+    source, target, changed = came.rows[read], came.rows[write], 0
+    if write >= len(came.bit_of):
+        for word in range(words_used(came)):
+            target[word] = source[word]
+        return False
+    for word in range(words_used(came)):
+        gained = source[word] & ~target[word]
+        if gained & came.short[word]:
+            _list_holder(came, write, word, gained, 0)
+        target[word] |= gained
+        changed |= gained
+    return changed != 0
+
+
+@inlined
+def step_backward(goes: Side, read: int, write: int, operation: int, log: Log, logged: int) -> int:
+    """Carry out one operation in reverse, and log it. The log needs room for two rows."""
+    words, width = words_used(goes), goes.rows.shape[1]
+    source, target = goes.rows[write], goes.rows[read]
+    for word in range(words):
+        gained = source[word] & ~target[word]
+        if gained & goes.short[word]:
+            _list_holder(goes, read, word, gained, operation)
+        target[word] |= gained
+        log.places[logged], log.flips[logged] = read * width + word, gained
+        logged += gained != 0
+    if write >= len(goes.bit_of):
+        # Before a copy, its spare row leads nowhere.
+        for word in range(words):
+            log.places[logged], log.flips[logged] = write * width + word, source[word]
+            logged += source[word] != 0
+            source[word] = 0
+    return logged
+
+
+@inlined
+def undo(goes: Side, log: Log, logged: int, mark: int) -> int:
+    words = goes.rows.flat
+    for entry in range(mark, logged):
+        words[log.places[entry]] ^= log.flips[entry]
+    return mark
+
+
+@inlined
+def witness(ledger: Ledger, source: int, target: int, position: int) -> int:
+    """A row that joins two bits, once the operations before `position` are undone; else NO_ROW."""
+    came, goes = ledger.came, ledger.goes
+    if came.filled_at[source] < 0:
+        candidates = came.holders[source, : came.held[source]]
+    elif goes.filled_at[target] < position:
+        candidates = goes.holders[target, : goes.held[target]]
+    else:
+        return _favourite_witness(ledger, source, target)
+    for row in candidates:
+        if has_bit(came.rows, row, source) & has_bit(goes.rows, row, target):
+            return row  # type: ignore[no-any-return]
+    for row in range(len(came.bit_of), len(came.rows)):
+        if has_bit(came.rows, row, source) & has_bit(goes.rows, row, target):
+            return row
+    return NO_ROW
+
+
+@inlined
+def _favourite_witness(ledger: Ledger, source: int, target: int) -> int:
+    order = ledger.favourites
+    for place, row in enumerate(order):
+        if has_bit(ledger.came.rows, row, source) & has_bit(ledger.goes.rows, row, target):
+            while place:
+                order[place] = order[place >> 1]
+                place >>= 1
+            order[0] = row
+            return row  # type: ignore[no-any-return]
+    return NO_ROW

@@ -1,0 +1,153 @@
+"""A minimal set of labels in one pass over a plan, and the shrinking that makes it cheap."""
+
+import numpy as np
+
+from tcgraph.journeys.flow import Flow, backward, has_instant_arcs, with_labels
+from tcgraph.journeys.instants import instant_end, link
+from tcgraph.journeys.plan import COPY, Plan, plan_of
+from tcgraph.journeys.sweep import sweep_of, useful_labels
+from tcgraph.kernels import Array, inlined, kernel
+from tcgraph.memory import OverBudgetError, memory_budget
+from tcgraph.pruning.ledger import (
+    Ledger,
+    Log,
+    give_bit,
+    new_ledger,
+    row_words,
+    step_backward,
+    step_forward,
+    undo,
+)
+from tcgraph.pruning.witnesses import Doubt, Instant, is_needed, is_needed_in_instant, new_instant
+from tcgraph.workers import Workers
+
+_LOG_ENTRY_BYTES = 12
+_LOG_FULL = -1
+
+
+def shrink(flow: Flow, workers: Workers, *, worthwhile: float = 0.1) -> Flow:
+    """Drop the labels that bring nobody new, forward and backward in turn, while that pays."""
+    stalled, turn = 0, 0
+    while stalled < 1 or turn < 2:
+        before = len(flow.labels)
+        flow = with_labels(flow, useful_labels(sweep_of(backward(flow) if turn % 2 else flow), workers))
+        stalled, turn = int(len(flow.labels) >= before * (1 - worthwhile)), turn + 1
+    return flow
+
+
+def minimal_arcs(flow: Flow, tried: Array | None = None) -> Array:
+    """Drop each `tried` arc, by default all, whose loss breaks no pair. Returns the mask of those kept.
+
+    Arcs are tried in order of arrival. None of the tried ones that stay could go afterwards.
+    """
+    return _run_pass(flow, tried, dropping=True)
+
+
+def needed_arcs(flow: Flow, tried: Array | None = None) -> Array:
+    """The mask of the `tried` arcs whose loss alone, from the whole flow, breaks a pair."""
+    needed = _run_pass(flow, tried, dropping=False)
+    return needed if tried is None else needed & tried
+
+
+def _run_pass(flow: Flow, tried: Array | None, *, dropping: bool) -> Array:
+    plan, count = plan_of(flow), len(flow.labels)
+    words, budget = row_words(flow.vertices), memory_budget()
+    tried = np.ones(count, np.bool_) if tried is None else tried
+    kept, verdicts = np.ones((2, count), np.bool_)
+    instant = new_instant(plan, kept) if has_instant_arcs(flow) else None
+    # Places in the log are 32 bits wide.
+    room = (budget - 16 * plan.rows * words) // _LOG_ENTRY_BYTES if plan.rows * words < 2**32 else 0
+    entries = 0
+    while entries < room:
+        # Only chains within an instant can need a second try with a longer log.
+        entries = min(room, max(4 * entries, 2 * words * (len(plan.arcs) + 1) + 1))
+        log = Log(np.empty(entries, np.uint32), np.empty(entries, np.int64), np.empty(len(plan.arcs), np.int64))
+        ledger = new_ledger(plan)
+        logged = _look_ahead(flow, plan, ledger, log)
+        if logged != _LOG_FULL:
+            doubt = Doubt(*np.empty((4, words), np.int64))
+            _decide(flow, plan, ledger, log, logged, doubt, instant, tried, dropping, kept, verdicts)
+            return verdicts
+    raise OverBudgetError(f"Testing each label on {flow.vertices:,} vertices", budget)
+
+
+@inlined
+def _chains(flow: Flow, arc: int, other: int) -> bool:
+    return other != COPY and flow.leave[arc] == flow.arrive[arc] == flow.leave[other] == flow.arrive[other]
+
+
+@kernel
+def _look_ahead(flow: Flow, plan: Plan, ledger: Ledger, log: Log) -> int:
+    """Fill `goes` for the start of the plan. Returns the length of the log."""
+    goes, logged, high = ledger.goes, 0, len(plan.arcs)
+    while high > 0:
+        low = high - 1
+        while low > 0 and plan.arcs[low] != COPY and _chains(flow, plan.arcs[low], plan.arcs[low - 1]):
+            low -= 1
+        for operation in range(low, high):
+            log.marks[operation] = logged
+            give_bit(goes, plan.writes[operation])
+        descending, again = True, True
+        while again:
+            before = logged
+            for step in range(high - low):
+                if logged + 2 * goes.rows.shape[1] >= len(log.flips):
+                    return _LOG_FULL
+                operation = high - 1 - step if descending else low + step
+                logged = step_backward(goes, plan.reads[operation], plan.writes[operation], low, log, logged)
+            descending, again = not descending, high - low > 1 and logged > before
+        high = low
+    return logged
+
+
+@kernel
+def _decide(
+    flow: Flow,
+    plan: Plan,
+    ledger: Ledger,
+    log: Log,
+    logged: int,
+    doubt: Doubt,
+    instant: Instant | None,
+    tried: Array,
+    dropping: bool,
+    kept: Array,
+    verdicts: Array,
+) -> None:
+    ways, low = 2 if flow.both_ways else 1, 0
+    while low < len(plan.arcs):
+        arc = plan.arcs[low]
+        together = 1 if arc == COPY or flow.leave[arc] < flow.arrive[arc] else instant_end(flow, arc) - arc
+        high = low + (1 if arc == COPY else ways * together)
+        logged = undo(ledger.goes, log, logged, log.marks[high - 1])
+        for operation in range(low, high):
+            give_bit(ledger.came, plan.reads[operation])
+        if instant is not None:  # noqa: SIM102 - Numba drops the branch for None only if it stands alone
+            if together > 1:
+                instant.span[0], instant.span[1] = low, high
+                link(plan.reads, plan.writes, low, high, instant.out, instant.into)
+        for first in range(low, low if arc == COPY else high, ways):
+            arc = plan.arcs[first]
+            if tried[arc]:
+                needed = kept[arc] = False
+                for operation in range(first, first + ways):
+                    read, write = plan.reads[operation], plan.writes[operation]
+                    if together == 1:
+                        needed = needed or is_needed(ledger, doubt, read, write, high)
+                    elif instant is not None:
+                        needed = needed or is_needed_in_instant(ledger, doubt, instant, read, write)
+                verdicts[arc], kept[arc] = needed, needed or not dropping
+        _carry_out(plan, ledger, kept, low, high, together > 1)
+        low = high
+
+
+@inlined
+def _carry_out(plan: Plan, ledger: Ledger, kept: Array, low: int, high: int, chaining: bool) -> None:
+    rising, again = True, True
+    while again:
+        changed = False
+        for step in range(high - low):
+            operation = low + step if rising else high - 1 - step
+            if plan.arcs[operation] == COPY or kept[plan.arcs[operation]]:
+                changed |= step_forward(ledger.came, plan.reads[operation], plan.writes[operation])
+        rising, again = not rising, chaining and changed

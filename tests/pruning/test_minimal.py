@@ -1,0 +1,48 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tcgraph
+from tcgraph import Rule
+from tcgraph.journeys.flow import flow_of
+from tcgraph.journeys.sweep import count_pairs
+from tcgraph.pruning.minimal import minimal_arcs, needed_arcs
+from tcgraph.journeys.flow import only
+from tcgraph.workers import ONE_THREAD
+from tests import reference
+from tests.graphs import graphs, labels_of, quick, random_graph
+import numpy as np
+
+
+def assert_minimal_with_the_same_pairs(graph, kept, strict):
+    assert set(kept) <= set(labels_of(graph))
+    joined = reference.pairs(labels_of(graph), graph.directed, strict=strict)
+    assert reference.pairs(kept, graph.directed, strict=strict) == joined
+    assert reference.removable(kept, graph.directed, strict=strict) == []
+
+
+@quick(500)
+@given(graphs(7, 24), st.booleans())
+def test_the_pass_alone_is_minimal_and_knows_what_is_needed(graph, strict):
+    flow, labels = flow_of(graph, Rule(strict)), labels_of(graph)
+    assert_minimal_with_the_same_pairs(graph, [labels[i] for i in flow.labels[minimal_arcs(flow)]], strict)
+    spare = {labels[i] for i in flow.labels[~needed_arcs(flow)]}
+    assert spare == set(reference.removable(labels, graph.directed, strict=strict))
+
+
+@pytest.mark.parametrize("strict", [True, False])
+@pytest.mark.parametrize("vertices", [0, 1, 64, 65])
+def test_pruning_at_the_edges_of_a_word(vertices, strict):
+    graph = random_graph(vertices + strict, vertices, 2 * vertices, times=9)
+    pruning = tcgraph.prune(graph, method="minimal", rule=Rule(strict))
+    assert_minimal_with_the_same_pairs(graph, labels_of(pruning.graph), strict)
+    assert (pruning.kept, pruning.graph.names, pruning.minimal) == (len(pruning.graph), graph.names, True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sources_that_outgrow_their_list_of_holders(seed):
+    flow = flow_of(random_graph(seed, 200, 1600, times=[6, 40, 3000][seed % 3]), Rule(seed % 2 == 0))
+    pairs, kept = count_pairs(flow, ONE_THREAD), only(flow, minimal_arcs(flow))
+    assert count_pairs(kept, ONE_THREAD) == pairs
+    arcs = np.arange(len(kept.labels))
+    assert all(count_pairs(only(kept, arcs != arc), ONE_THREAD) < pairs for arc in arcs)
