@@ -1,0 +1,145 @@
+"""A graph from a table whose columns have their roles."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tcgraph import progress
+from tcgraph.errors import InputError
+from tcgraph.formats.escaping import property_values, unescape
+from tcgraph.formats.roles import Roles
+from tcgraph.formats.table import BadRows, Rows, Table, counted, shorten
+from tcgraph.formats.times import TimeOptions, Times, read_times
+from tcgraph.formats.vocabulary import is_own_header
+from tcgraph.graph import TemporalGraph, Vertices, assemble
+from tcgraph.time import TimeKind
+
+_NO_VERTEX = -1
+_MISSING_MARKS = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+
+
+@dataclass
+class _Ends:
+    """The vertex at each end of each row."""
+
+    names: list[str]
+    sources: Vertices
+    targets: Vertices
+
+
+def build(table: Table, roles: Roles, directed: bool, options: TimeOptions, bad: BadRows) -> TemporalGraph:
+    ends = _number_ends(table, roles)
+    whole = (ends.sources != _NO_VERTEX) & (ends.targets != _NO_VERTEX)
+    lone, incomplete = _incomplete_rows(table, ends, whole)
+    edges = table.only(whole)
+    if roles.time is None:
+        count = edges.cells.height
+        times = Times(TimeKind.INTEGER, np.zeros(count, np.int64), None, np.ones(count, np.bool_))
+    else:
+        times = read_times(edges, roles, options, bad)
+    if bad.lines and not times.sound.any():
+        raise InputError(f"No row of {table.title} can be read; see {bad.first}. Check --columns.")
+    bad.report()
+    sources, targets = (_only(_only(end, whole), times.sound) for end in (ends.sources, ends.targets))
+    names = ends.names
+    if not (whole.all() and times.sound.all()):
+        # A name seen only in rows that were left out is no vertex.
+        present = np.zeros(len(names), np.bool_)
+        for vertices in (sources, targets, lone):
+            present[vertices] = True
+        renumbered = np.cumsum(present, dtype=np.int32) - 1
+        names = [name for name, kept in zip(names, present, strict=True) if kept]
+        sources, targets = renumbered[sources], renumbered[targets]
+    _warn_of_doubtful_names(table, names)
+    return assemble(
+        names,
+        sources,
+        targets,
+        _only(times.ticks, times.sound),
+        None if times.durations is None else _only(times.durations, times.sound),
+        directed=directed,
+        time_kind=times.kind,
+        properties=_properties(edges.only(times.sound), roles) if roles.properties else None,
+        incomplete=incomplete,
+    )
+
+
+def _only(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
+    return values if rows.all() else values[rows]
+
+
+def _coded(cells: pl.Series) -> tuple[list[str], NDArray[np.integer]]:
+    """A column's distinct cells, trimmed, and the position of each row's among them."""
+    filled = cells.fill_null("") if cells.null_count() else cells
+    distinct = filled.unique()
+    codes = filled.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    return distinct.str.strip_chars().to_list(), codes
+
+
+def _number_ends(table: Table, roles: Roles) -> _Ends:
+    numbers: dict[str, int] = {}
+    escaped = is_own_header(table.header)
+    columns = []
+    for position, side in ((roles.source, "L"), (roles.target, "R")):
+        cells, codes = _coded(table.column(position))
+        if escaped:
+            cells = [unescape(cell) if "'" in cell else cell for cell in cells]
+        if table.declared.bipartite:  # each side numbers its vertices from 1
+            cells = [cell and side + cell for cell in cells]
+        vertices = [numbers.setdefault(cell, len(numbers)) if cell else _NO_VERTEX for cell in cells]
+        columns.append(np.array(vertices, np.int32).take(codes))
+    return _Ends(list(numbers), *columns)
+
+
+def _incomplete_rows(table: Table, ends: _Ends, whole: Rows) -> tuple[Vertices, int]:
+    """The vertices of the rows with one end, and the count of rows that lack an end but are not empty."""
+    if whole.all():
+        return np.zeros(0, np.int32), 0
+    partial = table.only(~whole)
+    filled = partial.cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "").fill_null(False))
+    rows = np.flatnonzero(~whole)[filled.to_series().to_numpy()]
+    lone = np.maximum(ends.sources[rows], ends.targets[rows])
+    is_last = len(rows) > 0 and lone[-1] != _NO_VERTEX and not whole[rows[-1] :].any()
+    if is_last and _TOTAL.fullmatch(ends.names[lone[-1]]):
+        cells = table.cells.row(int(rows[-1]))
+        if sum(bool(cell and cell.strip()) for cell in cells) > 1:
+            progress.warn(f"Line {table.lines[rows[-1]]} of {table.title} was left out as a row of totals.")
+            rows, lone = rows[:-1], lone[:-1]
+    if len(rows):
+        vertex = "" if lone[0] == _NO_VERTEX else f", with {shorten(ends.names[lone[0]])!r} alone"
+        progress.warn(
+            f"{table.title} has {counted(len(rows), 'row')} with an empty end, first on line "
+            f"{table.lines[rows[0]]}{vertex}. Such a row adds its vertex and no edge."
+        )
+    return lone[lone != _NO_VERTEX], len(rows)
+
+
+def _warn_of_doubtful_names(table: Table, names: list[str]) -> None:
+    known = set(names)
+    mark = next((mark for mark in _MISSING_MARKS if mark in known), None)
+    if mark and not is_own_header(table.header):
+        progress.warn(f"{mark!r} in {table.title} was read as a name. If it means none, empty those cells.")
+    twin = min((name for name in names if name.endswith(".0") and name[:-2] in known), default=None)
+    if twin:
+        progress.warn(
+            f"{twin[:-2]!r} and {twin!r} in {table.title} are two vertices, since names are text. "
+            "If they are one, write them alike."
+        )
+
+
+def _properties(table: Table, roles: Roles) -> dict[str, NDArray[np.object_]]:
+    escaped = is_own_header(table.header)
+    properties = {}
+    for position in roles.properties:
+        cells, codes = _coded(table.column(position))
+        filled = [cell for cell in cells if cell]
+        values = dict(zip(filled, property_values(filled, escaped), strict=True))
+        name = table.heading(position) or f"column_{position + 1}"
+        column = np.array([values.get(cell) for cell in cells], dtype=object).take(codes)
+        properties[unescape(name) if escaped else name] = column
+    return properties
