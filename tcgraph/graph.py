@@ -170,9 +170,24 @@ def assemble(
     incomplete: int = 0,
 ) -> TemporalGraph:
     """Sort rows that number distinct `names`, and drop self-loops and repeats (the first stays)."""
-    _check_times(time_kind, ticks, durations)
     by_name, rank = sort_names(names)
-    sources, targets = rank[sources], rank[targets]
+    rows = (rank[sources], rank[targets], ticks, durations)
+    return arrange(by_name, *rows, directed, time_kind, properties, incomplete)
+
+
+def arrange(
+    names: tuple[str, ...],
+    sources: Vertices,
+    targets: Vertices,
+    ticks: Ticks,
+    durations: Ticks | None,
+    directed: bool,
+    time_kind: TimeKind,
+    properties: Properties | None = None,
+    incomplete: int = 0,
+) -> TemporalGraph:
+    """As `assemble`, for names that `sort_names` has already put in order."""
+    _check_times(time_kind, ticks, durations)
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     rows = _label_order(len(names), sources, targets, ticks, durations)
@@ -183,7 +198,7 @@ def assemble(
     dropped = Dropped(self_loops, len(rows) - self_loops - int(np.count_nonzero(wanted)), incomplete)
     ordered = {name: column[rows] for name, column in (properties or {}).items()}
     spans = columns[3] if durations is not None and durations.any() else None
-    graph = TemporalGraph(by_name, columns[0], columns[1], columns[2], spans, directed, time_kind, ordered)
+    graph = TemporalGraph(names, columns[0], columns[1], columns[2], spans, directed, time_kind, ordered)
     return replace(graph if wanted.all() else select(graph, wanted), dropped=dropped)
 
 

@@ -1,0 +1,5 @@
+// The labels that a pruning kept, in order of time.
+// Parameters: $run, an id from `tcgraph runs`
+MATCH (source:Vertex)-[k:KEPT {run: $run}]->(target:Vertex)
+RETURN source.name AS source, target.name AS target, k.label AS time, coalesce(k.duration, 0) AS duration
+ORDER BY time, source, target

@@ -1,0 +1,5 @@
+// Mark for removal the vertices made by hand that are nothing but ends of time edges.
+// Parameters: $graph_id, $hand_made (element ids)
+UNWIND $hand_made AS element
+MATCH (v) WHERE elementId(v) = element AND labels(v) = ['Vertex'] AND EXISTS { (v)-[:TIME_EDGE]-() }
+SET v:TcgraphVertex, v.graph_id = $graph_id

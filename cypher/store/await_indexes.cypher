@@ -1,0 +1,3 @@
+// Wait until new indexes can be used.
+// Parameters: none
+CALL db.awaitIndexes(3600)

@@ -1,0 +1,5 @@
+// Delete a batch of what still hangs on a hidden graph's vertices.
+// Parameters: $graph_id, $limit
+MATCH (:TcgraphVertex {graph_id: $graph_id})-[e]-()
+WITH DISTINCT e LIMIT $limit
+DELETE e

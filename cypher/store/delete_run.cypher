@@ -1,0 +1,4 @@
+// Delete a hidden run.
+// Parameters: $run
+MATCH (r:TcgraphRun {id: $run, status: 'deleted'})
+DETACH DELETE r

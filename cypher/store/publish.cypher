@@ -1,0 +1,11 @@
+// Make a staged graph visible, and count what it holds.
+// Parameters: $graph_id, $name, $outsiders
+MATCH (g:TcgraphGraph {graph_id: $graph_id, state: 'staged'})
+SET g:TemporalGraph, g.name = $name, g.state = 'ready', g.outsiders = $outsiders, g.created = datetime()
+WITH g
+CALL () {
+  MATCH (v:TcgraphVertex {graph_id: $graph_id})
+  SET v:Vertex, v.graph = $name
+  RETURN count(v) AS vertices, sum(COUNT { (v)-[:TIME_EDGE]->() }) AS labels
+}
+RETURN vertices, labels

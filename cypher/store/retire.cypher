@@ -1,0 +1,14 @@
+// Hide a graph, its vertices and its runs.
+// Parameters: $graph_id
+MATCH (g:TcgraphGraph {graph_id: $graph_id})
+SET g.state = 'retired', g.lock = g.name
+REMOVE g:TemporalGraph, g.name
+WITH g
+CALL () {
+  MATCH (v:TcgraphVertex {graph_id: $graph_id})
+  REMOVE v:Vertex, v.graph
+}
+CALL () {
+  MATCH (r:TcgraphRun {graph_id: $graph_id})
+  REMOVE r:Run, r.graph
+}

@@ -1,0 +1,157 @@
+"""The store as its users see it."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, suppress
+from typing import TYPE_CHECKING, Any, Self
+
+from tcgraph import progress
+from tcgraph.errors import DatabaseError, InputError, TcgraphError
+from tcgraph.graph import TemporalGraph
+from tcgraph.store import catalog, console, loading, reading, removal, runs
+from tcgraph.store.database import Database
+from tcgraph.store.runs import Run, Running
+from tcgraph.summary import Info
+from tcgraph.time import Time, window_ticks
+
+if TYPE_CHECKING:
+    from tcgraph.pruning.result import Pruning
+
+
+def connect(
+    uri: str | None = None,
+    *,
+    user: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+) -> "Store":
+    """Connect to Neo4j.
+
+    What is not given comes from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE. With no
+    address the local server is used, and started if need be; those variables then do not apply.
+    """
+    uri = uri or os.environ.get("NEO4J_URI")
+    if not uri:
+        from tcgraph.server import ensure_running
+
+        local = ensure_running()
+        return Store(Database(local.uri, user or local.user, password or local.password, database))
+    user = user or os.environ.get("NEO4J_USERNAME") or "neo4j"
+    password = password or os.environ.get("NEO4J_PASSWORD") or None
+    return Store(Database(uri, user, password, database or os.environ.get("NEO4J_DATABASE") or None))
+
+
+class Store:
+    """The temporal graphs in one Neo4j database. Get one from `connect`, and close it or use `with`."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and bool(catalog.nodes(self._database, name))
+
+    def close(self) -> None:
+        self._database.close()
+
+    def save(self, name: str, graph: TemporalGraph, *, replace: bool = False) -> Info:
+        """Store a graph, whole or not at all. Replacing one deletes its runs."""
+        return loading.save(self._database, name, graph, replace=replace)
+
+    def open(
+        self,
+        name: str,
+        *,
+        start: Time | None = None,
+        end: Time | None = None,
+        run: str | None = None,
+        removed: bool = False,
+    ) -> TemporalGraph:
+        """A stored graph with all its vertices, from the local snapshot if the database is unchanged.
+
+        It holds the labels that leave at `start` or later and arrive by `end`; given a `run`, only those
+        that this pruning kept, or `removed`.
+        """
+        if run is not None:
+            return runs.open_side(self._database, name, run, removed=removed).window(start, end)
+        if removed:
+            raise InputError("Only a pruning has removed labels: name its run with --run.")
+        return reading.open_graph(self._database, name, start, end)
+
+    def stream(
+        self, name: str, *, start: Time | None = None, end: Time | None = None
+    ) -> Iterator[TemporalGraph]:
+        """The labels from Neo4j in order, as one or more graphs that share their names and no instant.
+
+        If the graph is edited in Cypher meanwhile, the stream ends with a DatabaseError.
+        """
+        # A wrong name or time is refused now, not at the first chunk.
+        window_ticks(catalog.find(self._database, name).time_kind, start, end)
+        return reading.stream_graph(self._database, name, start, end)
+
+    def info(self, name: str) -> Info:
+        """A graph's size and span as it is now."""
+        return reading.current_info(self._database, name)
+
+    def graphs(self) -> list[Info]:
+        """Every graph, by name. One that cannot be read is warned of, and shown as it was saved."""
+        self._tidy()
+        found = []
+        for node in catalog.nodes(self._database):
+            try:
+                entry = catalog.entry_of(node)
+            except TcgraphError as error:
+                progress.warn(str(error))
+                continue
+            try:
+                found.append(self.info(entry.name))
+            except InputError as error:
+                if entry.name in self:
+                    progress.warn(str(error))
+                    found.append(entry.as_saved)
+        return found
+
+    def drop(self, name: str) -> None:
+        """Delete a graph and its runs, unless relationships of the user's own hang on it."""
+        removal.drop(self._database, name)
+
+    def record(self, name: str, result: "Pruning") -> str:
+        """Write a pruning of the stored graph back as a run, and return the run's id."""
+        if not (hasattr(result, "_job") and hasattr(result, "mask")):
+            raise InputError(
+                f"A {type(result).__name__} cannot be recorded: give the result of tcgraph.prune."
+            )
+        runs.check_seen(self._database, catalog.find(self._database, name), result)
+        with self._running(name, result._job.kind, result._job.parameters) as run:
+            return run.finish(result)
+
+    def runs(self, name: str) -> list[Run]:
+        """A graph's recorded analyses, oldest first."""
+        self._tidy()
+        return runs.list_runs(self._database, name)
+
+    def delete_run(self, name: str, run: str) -> None:
+        """Delete a run and the relationships that it wrote."""
+        runs.delete_run(self._database, name, run)
+
+    def cypher(
+        self, query: str, parameters: Mapping[str, object] | None = None, *, write: bool = False
+    ) -> list[dict[str, Any]]:
+        """The rows of Cypher text, or of a query in cypher/ by its name, in values that JSON holds."""
+        return console.run_cypher(self._database, query, parameters, write=write)
+
+    def _running(
+        self, name: str, kind: str, parameters: Mapping[str, object]
+    ) -> AbstractContextManager[Running]:
+        """Record an analysis from its start, so that a failed or interrupted one shows as such."""
+        return runs.running(self._database, name, kind, parameters)
+
+    def _tidy(self) -> None:
+        # A user who may only read can still list.
+        with suppress(DatabaseError):
+            removal.sweep(self._database)

@@ -1,0 +1,94 @@
+"""The stored graphs: what each one's node says, and the indexes that they need."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tcgraph.errors import DatabaseError, InputError, suggest
+from tcgraph.store.database import Database, run
+from tcgraph.summary import Info
+from tcgraph.time import TimeKind, time_value
+
+FORMAT_VERSION = 1
+_INDEXES = ("lock", "graph", "run", "member", "vertex", "label", "kept")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A graph's node. `keys` gives each property's key on a relationship; `cuts` are ticks that split the
+    labels into windows; `outsiders` are the user's nodes that named the graph before it existed."""
+
+    name: str
+    graph_id: int
+    directed: bool
+    time_kind: TimeKind
+    keys: Mapping[str, str]
+    cuts: tuple[int, ...]
+    outsiders: frozenset[str]
+    as_saved: Info
+
+
+def nodes(database: Database, name: str | None = None) -> list[dict[str, Any]]:
+    return [row["graph"] for row in database.read("graphs", name=name)]
+
+
+def find(database: Database, name: str) -> Entry:
+    found = nodes(database, str(name))
+    if not found:
+        hint = suggest(str(name), [node["name"] for node in nodes(database)])
+        raise InputError(f"No graph is stored as {name!r}.{hint or ' `tcgraph list` shows those that are.'}")
+    return entry_of(found[0])
+
+
+def entry_of(node: Mapping[str, Any]) -> Entry:
+    name = node["name"]
+    try:
+        if node["format_version"] > FORMAT_VERSION:
+            raise DatabaseError(
+                f"Graph {name!r} is stored in format {node['format_version']}, and this tcgraph knows "
+                f"only format {FORMAT_VERSION}: upgrade tcgraph."
+            )
+        saved = info_of(name, node)
+        keys = dict(zip(node["properties"], node["property_keys"], strict=True))
+        cuts, outsiders = tuple(node["cuts"]), frozenset(node["outsiders"])
+        return Entry(name, node["graph_id"], saved.directed, saved.time_kind, keys, cuts, outsiders, saved)
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"The TemporalGraph node of {name!r} was edited and cannot be read ({error}): undo that edit."
+        ) from error
+
+
+def figures_of(info: Info, span: list[int]) -> dict[str, Any]:
+    """An `Info` in values that Neo4j and JSON both hold. `span` has the first and last tick, if any."""
+    counts = {"vertices": info.vertices, "edges": info.edges, "labels": info.labels, "slse": info.slse}
+    return {"directed": info.directed, "time_kind": info.time_kind.value, **counts, "span": span}
+
+
+def info_of(name: str, figures: Mapping[str, Any]) -> Info:
+    kind = TimeKind(figures["time_kind"])
+    first, last = [time_value(kind, tick) for tick in figures["span"]] or (None, None)
+    vertices, edges, labels = figures["vertices"], figures["edges"], figures["labels"]
+    return Info(name, bool(figures["directed"]), vertices, edges, labels, first, last, figures["slse"], kind)
+
+
+def state_of(database: Database, graph_id: int) -> str | None:
+    return next((row["state"] for row in database.read("graph_state", graph_id=graph_id)), None)
+
+
+def ensure_schema(database: Database) -> None:
+    # Asking first matters: even IF NOT EXISTS can wait for another writer's open transaction.
+    present = {row["name"] for row in database.read("indexes")}
+    missing = [index for index in _INDEXES if f"tcgraph_{index}" not in present]
+    for index in missing:
+        _create(database, index)
+    if missing:
+        database.read("await_indexes")
+
+
+def _create(database: Database, index: str) -> None:
+    try:
+        database.transact(lambda transaction: run(transaction, f"schema_{index}"))
+    except DatabaseError as error:
+        # Another first writer, or the user, has made its equal.
+        if "AlreadyExists" not in str(getattr(error.__cause__, "code", "")):
+            raise

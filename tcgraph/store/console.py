@@ -1,0 +1,88 @@
+"""The user's own Cypher, with its rows as plain values."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from neo4j.exceptions import Neo4jError
+from neo4j.graph import Node, Path, Relationship
+from neo4j.spatial import Point
+from neo4j.time import Date, DateTime, Duration, Time
+
+from tcgraph.errors import InputError, suggest
+from tcgraph.store.database import Database
+from tcgraph.store.queries import named_queries
+
+_SERVER_FAULTS = (".Security.", ".Database.DatabaseNotFound", ".TransientError.", "Transaction.Terminated")
+
+
+def run_cypher(
+    database: Database, query: str, parameters: Mapping[str, object] | None, *, write: bool
+) -> list[dict[str, Any]]:
+    text, given = _text_of(query), dict(parameters or {})
+    with database.session(write=write) as session:
+        try:
+            # CALL ... IN TRANSACTIONS needs an auto-commit transaction. A read's is never committed.
+            result = session.run(text, given) if write else session.begin_transaction().run(text, given)
+            records = list(result)
+        except Neo4jError as error:
+            if any(fault in str(error.code) for fault in _SERVER_FAULTS) and not _is_refused_write(error):
+                raise
+            raise _explain(error, write=write) from error
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(
+                f"A parameter cannot be sent ({error}): use text, 64-bit numbers, dates, lists or maps."
+            ) from error
+    return [{key: plain(value) for key, value in dict(record).items()} for record in records]
+
+
+def plain(value: Any) -> Any:
+    """A value of the driver's as JSON can hold it."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Node):
+        return {"id": value.element_id, "labels": sorted(value.labels), "properties": plain(dict(value))}
+    if isinstance(value, Relationship):
+        start, end = (None if node is None else node.element_id for node in value.nodes)
+        ends = {"start": start, "end": end}
+        return {"id": value.element_id, "type": value.type, **ends, "properties": plain(dict(value))}
+    if isinstance(value, Path):
+        return {"nodes": plain(value.nodes), "relationships": plain(value.relationships)}
+    if isinstance(value, Date | DateTime | Time | Duration):
+        return re.sub(r"\.0+(?!\d)|(\.\d*[1-9])0+(?!\d)", r"\1", value.iso_format()).replace("+00:00", "Z")
+    if isinstance(value, Point):
+        return {"srid": value.srid, "coordinates": plain(list(value))}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | bytes | bytearray):
+        return [plain(item) for item in value]
+    return str(value)
+
+
+def _text_of(query: str) -> str:
+    if not query.strip():
+        raise InputError("The query is empty: give Cypher text, or the name of a query.")
+    if not re.fullmatch(r"[\w.-]+", query):
+        return query
+    known, name = named_queries(), query.removesuffix(".cypher")
+    if name not in known:
+        hint = suggest(name, known) or f" Give Cypher text, or one of: {', '.join(known)}."
+        raise InputError(f"No query is called {query!r}.{hint}")
+    return known[name]
+
+
+def _is_refused_write(error: Neo4jError) -> bool:
+    message = str(error.message)
+    return str(error.code).endswith("AccessMode") or "overridden by READ" in message or "implicit" in message
+
+
+def _explain(error: Neo4jError, *, write: bool) -> InputError:
+    reason = str(error.message).partition("\n")[0].rstrip(". ")
+    if not write and _is_refused_write(error):
+        return InputError("This query writes, and queries are read-only by default: add --write to allow it.")
+    if str(error.code).endswith("ParameterMissing"):
+        return InputError(f"{reason}: give each as --param NAME=VALUE.")
+    return InputError(f"Neo4j refused the query ({reason}): correct it and run it again.")

@@ -1,0 +1,157 @@
+"""One Neo4j database: sessions, transactions, and the driver's errors in tcgraph's words."""
+
+import random
+import re
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError
+
+from tcgraph.errors import DatabaseError, InputError
+from tcgraph.store.queries import store_query
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+DRIVER_ERRORS = (DriverError, Neo4jError, OSError)
+_CONNECT_SECONDS = 4
+_DEADLOCK_ATTEMPTS = 8
+_SESSIONS = 2
+
+
+class Database:
+    def __init__(self, uri: str, user: str, password: str | None, name: str | None) -> None:
+        self._address = re.sub(r"[^/]*@|\?.*", "", re.sub(r"(?<=//).*@", "", uri))
+        self._user, self._name = user, name
+        self._closed = False
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                uri,
+                auth=None if password is None else (user, password),
+                connection_timeout=_CONNECT_SECONDS,
+                connection_acquisition_timeout=_CONNECT_SECONDS + 1,
+                # Pooled connections die with a restart of the server.
+                liveness_check_timeout=1,
+                telemetry_disabled=True,
+                notifications_min_severity="OFF",
+            )
+        except (ConfigurationError, ValueError):
+            raise InputError(
+                f"{self._address!r} is not the address of a Neo4j server: write NEO4J_URI as "
+                "bolt://HOST:7687, with the user and password in NEO4J_USERNAME and NEO4J_PASSWORD."
+            ) from None
+        try:
+            self.id: str = self.read("database")[0]["id"]
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._closed = True
+        self._driver.close()
+
+    @contextmanager
+    def session(self, *, write: bool = False) -> Iterator[neo4j.Session]:
+        if self._closed:
+            raise InputError("This store is closed: call tcgraph.connect() again.")
+        mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        session = self._driver.session(database=self._name, default_access_mode=mode, fetch_size=-1)
+        try:
+            yield session
+        except (DriverError, Neo4jError) as error:
+            raise self._explain(error) from error
+        except ValueError as error:
+            if str(error).startswith("Cannot resolve address"):
+                raise self._explain(error) from error
+            raise
+        finally:
+            with suppress(*DRIVER_ERRORS):
+                session.close()
+
+    def read(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
+        with self.session() as session:
+            return list(session.run(store_query(query), parameters))
+
+    def transact(self, work: Callable[[neo4j.Transaction], Value]) -> Value:
+        """Commit `work`. Only a deadlock is retried: it is surely rolled back, so nothing lands twice."""
+        attempt = 0
+        while True:
+            with self.session(write=True) as session:
+                try:
+                    with session.begin_transaction() as transaction:
+                        return work(transaction)
+                except Neo4jError as error:
+                    attempt += 1
+                    if not str(error.code).endswith("DeadlockDetected") or attempt == _DEADLOCK_ATTEMPTS:
+                        raise
+            time.sleep(random.uniform(0.02, 0.05) * 2**attempt)
+
+    def bookmark(self) -> str:
+        """A token that changes with every commit to this database, whoever makes it."""
+        with self.session() as session:
+            session.run(store_query("ping")).consume()
+            return " ".join(sorted(session.last_bookmarks().raw_values))
+
+    @cached_property
+    def started(self) -> int | None:
+        """When the server started, if it tells."""
+        with self.session() as session:
+            try:
+                return int(session.run(store_query("server_started")).value()[0])
+            except (Neo4jError, IndexError, TypeError):
+                return None
+
+    def _explain(self, error: Exception) -> DatabaseError:
+        server, code = f"Neo4j at {self._address}", str(getattr(error, "code", ""))
+        if isinstance(error, AuthError) or code.endswith(("AuthenticationRateLimit", "CredentialsExpired")):
+            return DatabaseError(
+                f"{server} refused the password of user {self._user!r}: "
+                "check NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+        if code.endswith("DatabaseNotFound"):
+            return DatabaseError(f"{server} has no database {self._name!r}: correct or unset NEO4J_DATABASE.")
+        if not isinstance(error, Neo4jError) or code.endswith("DatabaseUnavailable"):
+            cause = (
+                f"The connection to {server} was lost" if hasattr(self, "id") else f"Cannot reach {server}"
+            )
+            return DatabaseError(
+                f"{cause}: check that it is running and that NEO4J_URI is right, "
+                "or unset NEO4J_URI to use the local server."
+            )
+        if "Memory" in code:
+            return DatabaseError(
+                f"{server} ran out of memory: give it a larger heap, or try when it is less busy."
+            )
+        reason = str(error.message).partition("\n")[0].rstrip(". ")
+        if code.endswith("SyntaxError"):
+            return DatabaseError(
+                f"{server} does not understand tcgraph's Cypher ({reason}): use 5.26 or later."
+            )
+        if ".Security." in code:
+            return DatabaseError(f"{server} refused ({reason}): connect as a user who may do this.")
+        return DatabaseError(f"{server} failed ({reason}): try again, and see its log if this persists.")
+
+
+def run(transaction: neo4j.Transaction, query: str, /, **parameters: Any) -> list[neo4j.Record]:
+    return list(transaction.run(store_query(query), parameters))
+
+
+def overlapped(work: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+    """As `map`, but a few items ahead in threads, so that the client and the server work at once."""
+    pool = ThreadPoolExecutor(_SESSIONS, thread_name_prefix="tcgraph-store")
+    pending: deque[Future[Value]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > _SESSIONS:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,106 @@
+"""Store a graph out of sight, then make it visible in one transaction."""
+
+import secrets
+from contextlib import suppress
+from typing import Any
+
+import neo4j
+
+from tcgraph import progress
+from tcgraph.errors import DatabaseError, InputError, TcgraphError
+from tcgraph.graph import TemporalGraph
+from tcgraph.store import catalog, locks, removal, values
+from tcgraph.store.database import Database, overlapped, run
+from tcgraph.store.members import claimants
+from tcgraph.store.names import check_name
+from tcgraph.store.scanning import cuts_of
+from tcgraph.store.snapshots import Snapshots, graph_figures
+from tcgraph.store.writing import Writer, writing
+from tcgraph.summary import Info
+
+BATCH = 20_000
+
+
+def save(database: Database, name: str, graph: TemporalGraph, *, replace: bool) -> Info:
+    check_name(name)
+    values.check_storable(graph)
+    catalog.ensure_schema(database)
+    removal.sweep(database)
+    with locks.locked(database, locks.graph_key(name)):
+        old = None
+        if found := catalog.nodes(database, name):
+            if not replace:
+                raise InputError(
+                    f"A graph is already stored as {name!r}: choose another --name, or --replace it."
+                )
+            old = removal.Retirement(database, catalog.entry_of(found[0]))
+        # 48 bits never collide, and survive Neo4j Browser's JavaScript numbers.
+        graph_id, figures = secrets.randbits(48), graph_figures(graph)
+        try:
+            with writing(database) as writer:
+                _stage(writer, name, graph_id, graph, figures)
+            with writing(database) as writer:
+                writer.transact(
+                    lambda transaction: _publish(database, transaction, name, graph_id, graph, old)
+                )
+        except TcgraphError:
+            with suppress(DatabaseError):
+                removal.clear_hidden(database, name)
+            raise
+        if bookmark := writer.undisturbed_until:
+            Snapshots(database).write_note(graph_id, bookmark, graph.fingerprint, figures, pristine=True)
+        removal.clear_hidden(database, name)
+    return catalog.info_of(name, figures)
+
+
+def _stage(writer: Writer, name: str, graph_id: int, graph: TemporalGraph, figures: dict[str, Any]) -> None:
+    keys = values.property_keys(graph.properties)
+    node = {
+        **figures,
+        "graph_id": graph_id,
+        "format_version": catalog.FORMAT_VERSION,
+        "lock": name,
+        "properties": list(keys),
+        "property_keys": list(keys.values()),
+        "cuts": cuts_of(graph._ticks),
+    }
+    elements: list[str] = []
+
+    def stage_labels(first: int) -> int:
+        batch = values.batch_parameters(graph, slice(first, first + BATCH), elements, keys)
+        writer.write(
+            "stage_detailed_labels" if batch["details"] else "stage_labels", graph_id=graph_id, **batch
+        )
+        return len(batch["labels"])
+
+    with progress.task(f"Loading {name} into Neo4j", len(graph.names) + len(graph)) as task:
+        writer.write("stage_graph", graph=node)
+        for first in range(0, len(graph.names), BATCH):
+            names = graph.names[first : first + BATCH]
+            records, _ = writer.write("stage_vertices", graph_id=graph_id, names=names)
+            elements += records[0]["elements"]
+            task.advance(len(names))
+        if len(elements) != len(graph.names):
+            raise _disturbed(name)
+        for count in overlapped(stage_labels, range(0, len(graph), BATCH)):
+            task.advance(count)
+
+
+def _publish(
+    database: Database,
+    transaction: neo4j.Transaction,
+    name: str,
+    graph_id: int,
+    graph: TemporalGraph,
+    old: removal.Retirement | None,
+) -> None:
+    outsiders = list(claimants(database, name))
+    if old:
+        old.hide(transaction)
+    counts = run(transaction, "publish", graph_id=graph_id, name=name, outsiders=outsiders)
+    if [tuple(row) for row in counts] != [(len(graph.names), len(graph))]:
+        raise _disturbed(name)
+
+
+def _disturbed(name: str) -> DatabaseError:
+    return DatabaseError(f"Something deleted part of {name!r} while it was being loaded: load it again.")

@@ -1,0 +1,216 @@
+"""Analyses recorded beside the graph that they saw."""
+
+import json
+import secrets
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tcgraph import progress
+from tcgraph.errors import DatabaseError, InputError, TcgraphError, suggest
+from tcgraph.graph import Mask, TemporalGraph, duration_ticks, select
+from tcgraph.results import Result, to_json
+from tcgraph.store import catalog, locks, reading, removal, values
+from tcgraph.store.catalog import Entry
+from tcgraph.store.database import Database
+from tcgraph.store.loading import BATCH
+from tcgraph.store.members import members_of
+from tcgraph.store.scanning import kept_labels
+from tcgraph.store.writing import writing
+
+if TYPE_CHECKING:
+    from tcgraph.pruning.result import Pruning
+
+_RUN_KEYS = {"id", "graph", "graph_id", "started", "version", "error"}
+
+
+@dataclass(frozen=True)
+class Run(Result):
+    """A recorded analysis. `status` is running, completed, failed or interrupted.
+
+    `stale` says that the graph has changed since the run saw it.
+    """
+
+    run: str
+    kind: str
+    status: str
+    stale: bool
+    started: datetime
+    seconds: float | None
+    version: str
+    parameters: Mapping[str, object] = field(hash=False)
+    figures: Mapping[str, object] = field(hash=False)
+
+
+class Running:
+    """A run that has begun. It completes only through `finish`."""
+
+    def __init__(self, database: Database, entry: Entry) -> None:
+        self._database, self._entry = database, entry
+        # The letter keeps an id from ever being read as a number.
+        self.id = f"r{secrets.token_hex(5)}"
+        self.finished = False
+
+    def finish(self, result: "Pruning") -> str:
+        """Write the kept labels, then complete the run. Returns its id."""
+        database, entry, job, kept = self._database, self._entry, result._job, result.graph
+        if self.finished:
+            raise InputError(f"Run {self.id} is already completed: begin another for this result.")
+        figures = {k: v for k, v in result.as_dict().items() if k != "run" and not isinstance(v, list | dict)}
+        outcome = {
+            **{key: value for key, value in figures.items() if key not in _RUN_KEYS},
+            "kind": job.kind,
+            "status": "completed",
+            "seconds": float(job.seconds),
+            "fingerprint": job.graph.fingerprint,
+            "parameters": _json_text(job.parameters),
+            "figures": _json_text(figures),
+        }
+        with locks.locked(database, locks.graph_key(entry.name)):
+            check_seen(database, entry, result)
+            members = members_of(database, entry)
+            if members.names != kept.names:
+                raise _other_graph(entry.name)
+            with writing(database) as writer, progress.task("Writing the kept labels", len(kept)) as task:
+                for first in range(0, len(kept), BATCH):
+                    batch = values.batch_parameters(kept, slice(first, first + BATCH), members.elements, {})
+                    writer.write("keep_labels", run=self.id, **batch)
+                    task.advance(len(batch["labels"]))
+                _, counters = writer.write("end_run", run=self.id, outcome=outcome)
+                if not counters.contains_updates:
+                    writer.delete("delete_kept", run=self.id)
+                    raise DatabaseError(
+                        f"Run {self.id} lost its hold on the database: run the analysis again."
+                    )
+        self.finished = True
+        return self.id
+
+
+@contextmanager
+def running(database: Database, name: str, kind: str, parameters: Mapping[str, object]) -> Iterator[Running]:
+    """Record a run from its start. Its lock shows that it is alive, so a killed one is told apart."""
+    entry = catalog.find(database, name)
+    catalog.ensure_schema(database)
+    removal.sweep(database)
+    run, began = Running(database, entry), time.monotonic()
+    node = {"id": run.id, "kind": kind, "version": version("tcgraph"), "parameters": _json_text(parameters)}
+    outcome: dict[str, object] = {"status": "failed"}
+    with locks.locked(database, locks.run_key(run.id)):
+        with writing(database) as writer:
+            writer.write("begin_run", graph_id=entry.graph_id, run=node)
+        try:
+            yield run
+        except BaseException as error:
+            if not isinstance(error, Exception):
+                outcome["status"] = "interrupted"
+            # Only tcgraph's own messages are known to hold no secret.
+            outcome["error"] = str(error) if isinstance(error, TcgraphError) else type(error).__name__
+            raise
+        finally:
+            if not run.finished:
+                # If the server is gone, the next sweep marks the run.
+                with suppress(DatabaseError):
+                    removal.settle_run(database, run.id, {**outcome, "seconds": time.monotonic() - began})
+
+
+def check_seen(database: Database, entry: Entry, result: "Pruning") -> None:
+    """Refuse a result of any graph but the one that is stored now."""
+    if catalog.find(database, entry.name).graph_id != entry.graph_id:
+        raise _other_graph(entry.name)
+    if reading.current_fingerprint(database, entry.name) != result._job.graph.fingerprint:
+        raise _other_graph(entry.name)
+
+
+def list_runs(database: Database, name: str) -> list[Run]:
+    nodes = _nodes(database, catalog.find(database, name))
+    current = None
+    if any("fingerprint" in node for node in nodes):
+        # A graph that an edit has made unreadable is not the one that any run saw.
+        with suppress(InputError):
+            current = reading.current_fingerprint(database, name)
+    return [
+        Run(
+            node["id"],
+            node["kind"],
+            node["status"],
+            node.get("fingerprint", current) != current,
+            node["started"].to_native().astimezone(UTC),
+            node.get("seconds"),
+            node["version"],
+            json.loads(node["parameters"]),
+            json.loads(node.get("figures", "{}")),
+        )
+        for node in nodes
+    ]
+
+
+def delete_run(database: Database, name: str, run_id: str) -> None:
+    _find(database, catalog.find(database, name), run_id)
+    if not locks.is_free(database, locks.run_key(run_id)):
+        raise InputError(f"Run {run_id} is still running: stop it or let it end, then delete it.")
+    with locks.locked(database, locks.run_key(run_id)):
+        with writing(database) as writer:
+            writer.write("hide_run", run=run_id)
+        removal.settle_run(database, run_id, {"status": "interrupted"})
+
+
+def open_side(database: Database, name: str, run_id: str, *, removed: bool) -> TemporalGraph:
+    """The graph's labels that have a KEPT twin in this run, or those that have none."""
+    entry = catalog.find(database, name)
+    node = _find(database, entry, run_id)
+    if node["status"] != "completed":
+        raise InputError(f"Run {run_id} is {node['status']}, so it has no result: choose a completed one.")
+    graph = reading.open_graph(database, name)
+    kept = kept_labels(database, members_of(database, entry), run_id)
+    # A run is hidden before its labels go, so if it is still there they were all read.
+    _find(database, catalog.find(database, name), run_id)
+    if kept.names != graph.names:
+        raise DatabaseError(f"Graph {name!r} was changed while it was being read: try again.")
+    if node["fingerprint"] != graph.fingerprint:
+        progress.warn(f"Graph {name!r} has changed since run {run_id}: prune again to keep every pair.")
+    return select(graph, _twins(graph, kept) != removed)
+
+
+def _twins(graph: TemporalGraph, kept: TemporalGraph) -> Mask:
+    def rows(of: TemporalGraph) -> Any:
+        # Big-endian bytes with the sign bit flipped sort as the labels do.
+        columns = np.empty((len(of), 3), ">u8")
+        columns[:, 0] = of._ticks.view(np.uint64) ^ np.uint64(1 << 63)
+        columns[:, 1] = of.sources.astype(np.int64) << 32 | of.targets
+        columns[:, 2] = duration_ticks(of)
+        return columns.view("S24").ravel()
+
+    labels, wanted = rows(graph), rows(kept)
+    mask = np.zeros(len(graph), np.bool_)
+    if len(graph):
+        positions = np.minimum(np.searchsorted(labels, wanted), len(graph) - 1)
+        mask[positions[labels[positions] == wanted]] = True
+    return mask
+
+
+def _nodes(database: Database, entry: Entry) -> list[dict[str, Any]]:
+    return [row["run"] for row in database.read("runs", graph_id=entry.graph_id)]
+
+
+def _find(database: Database, entry: Entry, run_id: str) -> dict[str, Any]:
+    by_id = {node["id"]: node for node in _nodes(database, entry)}
+    if run_id not in by_id:
+        hint = suggest(str(run_id), by_id) or f" `tcgraph runs {entry.name}` lists its runs."
+        raise InputError(f"Graph {entry.name!r} has no run {run_id!r}.{hint}")
+    return by_id[run_id]
+
+
+def _json_text(mapping: Mapping[str, object]) -> str:
+    return json.dumps(to_json(mapping), default=lambda v: v.item() if isinstance(v, np.generic) else str(v))
+
+
+def _other_graph(name: str) -> InputError:
+    return InputError(
+        f"The graph stored as {name!r} is not the one that this result saw: open it and analyse it again."
+    )

@@ -1,0 +1,156 @@
+"""Local copies of stored graphs, each good for as long as the database has not changed.
+
+A graph has a small note (its figures, its fingerprint and the state at which they held) and a
+memory-mapped file of its arrays. Both are only a cache: one that is missing or damaged is a miss.
+"""
+
+import json
+import mmap
+import os
+import tempfile
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypedDict
+
+import numpy as np
+
+from tcgraph.graph import TemporalGraph
+from tcgraph.home import home
+from tcgraph.store.catalog import figures_of
+from tcgraph.store.database import Database
+from tcgraph.summary import info
+from tcgraph.time import TimeKind
+
+_MAGIC = b"tcg1"
+_PREFIX = 16
+
+
+class Note(TypedDict):
+    bookmark: str
+    started: int | None
+    fingerprint: str
+    figures: dict[str, Any]
+    pristine: bool
+
+
+def graph_figures(graph: TemporalGraph) -> dict[str, Any]:
+    return figures_of(info(graph), graph._ticks[[0, -1]].tolist() if len(graph) else [])
+
+
+class Snapshots:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._folder = home() / "snapshots" / "".join(filter(str.isalnum, database.id))[:32]
+
+    def note(self, graph_id: int, bookmark: str) -> Note | None:
+        """What is known of a graph, if it held at this bookmark."""
+        return self._current(self._path(graph_id, "note"), bookmark)
+
+    def write_note(
+        self,
+        graph_id: int,
+        bookmark: str,
+        fingerprint: str,
+        figures: dict[str, Any],
+        *,
+        pristine: bool = False,
+    ) -> None:
+        started = self._database.started
+        note = Note(
+            bookmark=bookmark, started=started, fingerprint=fingerprint, figures=figures, pristine=pristine
+        )
+        _write(self._path(graph_id, "note"), note)
+
+    def carry(self, before: str, after: str) -> None:
+        """Keep the notes good across commits that are known to have changed no graph's labels."""
+        for path in self._folder.glob("*.note"):
+            if note := self._current(path, before):
+                _write(path, {**note, "bookmark": after})
+
+    def graph(self, graph_id: int, fingerprint: str) -> TemporalGraph | None:
+        found = _read(self._path(graph_id, "graph"))
+        if found is None or found[0]["fingerprint"] != fingerprint:
+            return None
+        header, body = found
+        count, wide = header["labels"], 2 if header["timed"] else 1
+        times = np.frombuffer(body, "<i8", wide * count).reshape(wide, count)
+        ends = np.frombuffer(body, "<i4", 2 * count, times.nbytes).reshape(2, count)
+        graph = TemporalGraph(
+            tuple(header["names"]),
+            ends[0],
+            ends[1],
+            times[0],
+            times[1] if header["timed"] else None,
+            header["directed"],
+            TimeKind(header["time_kind"]),
+            {name: np.array(column, object) for name, column in header["properties"].items()},
+        )
+        # The checksum has vouched for the content, so it need not be hashed again.
+        graph.__dict__["fingerprint"] = fingerprint
+        return graph
+
+    def write_graph(self, graph_id: int, graph: TemporalGraph) -> None:
+        header = {
+            "fingerprint": graph.fingerprint,
+            "names": graph.names,
+            "directed": graph.directed,
+            "time_kind": graph.time_kind,
+            "labels": len(graph),
+            "timed": graph._durations is not None,
+            "properties": {name: column.tolist() for name, column in graph.properties.items()},
+        }
+        arrays = [a for a in (graph._ticks, graph._durations, graph.sources, graph.targets) if a is not None]
+        body = [np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data for array in arrays]
+        _write(self._path(graph_id, "graph"), header, body)
+
+    def keep_only(self, graph_ids: Iterable[int]) -> None:
+        """Delete the files of graphs that are gone, whoever dropped them."""
+        wanted = set(map(str, graph_ids))
+        for path in self._folder.glob("*"):
+            if path.name.partition(".")[0] not in wanted:
+                with suppress(OSError):
+                    path.unlink()
+
+    def _path(self, graph_id: int, suffix: str) -> Path:
+        return self._folder / f"{int(graph_id)}.{suffix}"
+
+    def _current(self, path: Path, bookmark: str) -> Note | None:
+        found = _read(path)
+        if found is None or not bookmark:
+            return None
+        note: Note = found[0]
+        return note if (note["bookmark"], note["started"]) == (bookmark, self._database.started) else None
+
+
+def _write(path: Path, header: object, body: Iterable[memoryview] = ()) -> None:
+    """The magic, a checksum of the rest, the header's length, the header as JSON, and the body."""
+    text = json.dumps(header).encode()
+    text += b" " * (-len(text) % 8)
+    parts: list[bytes | memoryview] = [len(text).to_bytes(8, "little"), text, *body]
+    checksum = 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    # A full or read-only disk costs speed only.
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        handle, temporary = tempfile.mkstemp(prefix=f"{path.name}.", dir=path.parent)
+        try:
+            with os.fdopen(handle, "wb") as file:
+                file.writelines([_MAGIC, checksum.to_bytes(4, "little"), *parts])
+            Path(temporary).replace(path)
+        finally:
+            Path(temporary).unlink(missing_ok=True)
+
+
+def _read(path: Path) -> tuple[Any, memoryview] | None:
+    try:
+        with path.open("rb") as file:
+            data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    except (OSError, ValueError):
+        return None
+    if len(data) < _PREFIX or data[:8] != _MAGIC + zlib.crc32(data[8:]).to_bytes(4, "little"):
+        return None
+    end = _PREFIX + int.from_bytes(data[8:_PREFIX], "little")
+    return json.loads(bytes(data[_PREFIX:end])), data[end:]
