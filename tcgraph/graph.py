@@ -83,7 +83,9 @@ class TemporalGraph:
         if kind is TimeKind.INTEGER and durations is not None and _has_fractions(durations):
             kind, ticks = TimeKind.DECIMAL, time.as_decimal(ticks)
         numbering: dict[str, int] = {}
-        ends = [number_names(column, numbering) for column in (sources, targets, list(vertices))]
+        ends = [
+            number_names(column, numbering) for column in (sources, targets, np.fromiter(vertices, object))
+        ]
         return assemble(
             list(numbering),
             ends[0],
@@ -145,7 +147,9 @@ class TemporalGraph:
 
     @cached_property
     def _arrivals(self) -> Ticks:
-        return self._ticks if self._durations is None else time.add(self.time_kind, self._ticks, self._durations)
+        return (
+            self._ticks if self._durations is None else time.add(self.time_kind, self._ticks, self._durations)
+        )
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -191,7 +195,7 @@ def arrange(
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     rows = _label_order(len(names), sources, targets, ticks, durations)
-    columns = [c[rows] for c in (sources, targets, ticks, durations) if c is not None]
+    columns: list[NDArray[Any]] = [c[rows] for c in (sources, targets, ticks, durations) if c is not None]
     wanted = columns[0] != columns[1]
     self_loops = len(rows) - int(np.count_nonzero(wanted))
     wanted[1:] &= np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
@@ -256,7 +260,9 @@ def number_names(column: ArrayLike, numbering: dict[str, int]) -> Vertices:
     if array.dtype.kind in "iu":
         array, positions = np.unique(array, return_inverse=True)
     values = array.tolist()
-    if any(value is None or value == "" or (isinstance(value, float) and np.isnan(value)) for value in values):
+    if any(
+        value is None or value == "" or (isinstance(value, float) and np.isnan(value)) for value in values
+    ):
         raise InputError("A vertex has no name: remove the rows with an empty end.")
     return np.array([numbering.setdefault(str(v), len(numbering)) for v in values], np.int32)[positions]
 
@@ -270,7 +276,9 @@ def sort_names(names: Sequence[str]) -> tuple[tuple[str, ...], Vertices]:
     return tuple(names[number] for number in order), rank
 
 
-def _label_order(count: int, sources: Vertices, targets: Vertices, ticks: Ticks, spans: Ticks | None) -> Indices:
+def _label_order(
+    count: int, sources: Vertices, targets: Vertices, ticks: Ticks, spans: Ticks | None
+) -> Indices:
     """The stable order by time, source, target and duration."""
     if len(ticks) * count * count >= 2**63 or spans is not None:
         return np.lexsort((targets, sources, ticks) if spans is None else (spans, targets, sources, ticks))
@@ -293,7 +301,9 @@ def _check_times(kind: TimeKind, ticks: Ticks, durations: Ticks | None) -> None:
     if durations is None:
         return
     if (durations < 0).any():
-        raise InputError("A duration is negative: a step cannot arrive before it leaves, so correct that row.")
+        raise InputError(
+            "A duration is negative: a step cannot arrive before it leaves, so correct that row."
+        )
     if (ticks > time.add(kind, last, -durations)).any():
         raise InputError(f"A time plus its duration passes the last {kind} time: correct that row.")
 

@@ -46,7 +46,9 @@ def _bit_instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
 _NEVER_ZERO = ir.Constant(ir.IntType(1), 1)
 count_bits = _bit_instruction(lambda builder, word: builder.ctpop(word))
 lowest_bit = _bit_instruction(lambda builder, word: builder.cttz(word, _NEVER_ZERO))
-highest_bit = _bit_instruction(lambda builder, word: builder.sub(word.type(63), builder.ctlz(word, _NEVER_ZERO)))
+highest_bit = _bit_instruction(
+    lambda builder, word: builder.sub(word.type(63), builder.ctlz(word, _NEVER_ZERO))
+)
 
 
 def _merge_row(_context: Any, rows: Any, read: Any, write: Any, keep: Any) -> Any:
@@ -80,7 +82,7 @@ def block_rows(count: int) -> Array:
 
 @inlined
 def has_bit(rows: Array, row: int, bit: int) -> int:
-    return (rows[row, bit >> 6] >> (bit & 63)) & 1  # type: ignore[no-any-return]
+    return (rows[row, bit >> 6] >> (bit & 63)) & 1
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]

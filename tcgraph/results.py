@@ -32,7 +32,9 @@ class Result:
 
     def _repr_html_(self) -> str:
         shown = self._shown()
-        lists = {k: v for k, v in shown.items() if isinstance(v, Rows | tuple) and v and not isinstance(v[0], str)}
+        lists = {
+            k: v for k, v in shown.items() if isinstance(v, Rows | tuple) and v and not isinstance(v[0], str)
+        }
         figures = {name: value for name, value in shown.items() if name not in lists}
         tables = [html_table(name, rows[:_ROWS_SHOWN], len(rows)) for name, rows in lists.items()]
         return "".join([html_table(type(self).__name__, [figures], 1), *tables])
@@ -113,4 +115,6 @@ def html_table(caption: str, rows: Sequence[Any], total: int) -> str:
     lines += ["".join(f"<td>{escape(str(record[key]))}</td>" for key in header) for record in records]
     if total > len(rows):
         caption += f" (first {len(rows)} of {total:,})"
-    return f"<table><caption>{escape(caption)}</caption>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    return (
+        f"<table><caption>{escape(caption)}</caption>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    )

@@ -60,7 +60,9 @@ class Rule:
         """Stop a job that cannot honour one of these options, rather than ignore it."""
         for option in options:
             if getattr(self, option) is not None:
-                remedy = "cut the graph first, with load or export" if option != "max_wait" else "leave it out"
+                remedy = (
+                    "cut the graph first, with load or export" if option != "max_wait" else "leave it out"
+                )
                 raise InputError(f"{job} cannot honour --{option.replace('_', '-')}: {remedy}.")
 
 

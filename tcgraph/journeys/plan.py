@@ -45,7 +45,9 @@ def plan_of(flow: Flow) -> Plan:
     count = len(flow.tails)
     ends = count * (2 if flow.both_ways else 1)
     in_order = is_rising(flow.arrive)
-    landing = np.arange(count, dtype="i4") if in_order else np.argsort(flow.arrive, kind="stable").astype("i4")
+    landing = (
+        np.arange(count, dtype="i4") if in_order else np.argsort(flow.arrive, kind="stable").astype("i4")
+    )
     # Sized for the worst case; pages that are never touched cost nothing.
     row, readers, unused, of_arc = np.empty((4, ends), np.int32)
     versions = _Versions(np.full(flow.vertices, -1, np.int32), row, readers, unused, of_arc)

@@ -70,7 +70,7 @@ def _new_side(plan: Plan) -> Side:
 
 @inlined
 def words_used(side: Side) -> int:
-    return (side.given[0] + 63) >> 6  # type: ignore[no-any-return]
+    return (side.given[0] + 63) >> 6
 
 
 @inlined
@@ -153,7 +153,7 @@ def witness(ledger: Ledger, source: int, target: int, position: int) -> int:
         return _favourite_witness(ledger, source, target)
     for row in candidates:
         if has_bit(came.rows, row, source) & has_bit(goes.rows, row, target):
-            return row  # type: ignore[no-any-return]
+            return row
     for row in range(len(came.bit_of), len(came.rows)):
         if has_bit(came.rows, row, source) & has_bit(goes.rows, row, target):
             return row
@@ -169,5 +169,5 @@ def _favourite_witness(ledger: Ledger, source: int, target: int) -> int:
                 order[place] = order[place >> 1]
                 place >>= 1
             order[0] = row
-            return row  # type: ignore[no-any-return]
+            return row
     return NO_ROW

@@ -61,7 +61,9 @@ def _run_pass(flow: Flow, tried: Array | None, *, dropping: bool) -> Array:
     while entries < room:
         # Only chains within an instant can need a second try with a longer log.
         entries = min(room, max(4 * entries, 2 * words * (len(plan.arcs) + 1) + 1))
-        log = Log(np.empty(entries, np.uint32), np.empty(entries, np.int64), np.empty(len(plan.arcs), np.int64))
+        log = Log(
+            np.empty(entries, np.uint32), np.empty(entries, np.int64), np.empty(len(plan.arcs), np.int64)
+        )
         ledger = new_ledger(plan)
         logged = _look_ahead(flow, plan, ledger, log)
         if logged != _LOG_FULL:

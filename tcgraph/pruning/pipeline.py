@@ -35,5 +35,15 @@ def prune(
         raise AssertionError("The pruning lost a pair, so nothing was written. Please report this.")
     bound = (max(np.count_nonzero(reaches), np.count_nonzero(reached_by)) + 1) // 2
     job = job_since(began, "prune", graph, rule, method=method)
-    figures = (len(graph), len(kept), len(graph) - len(kept), pairs, True, int(bound), bool(bound == len(kept)))
-    return Pruning(*figures, None, method, "Every pair that had a journey still has one.", None, kept, mask, job)
+    figures = (
+        len(graph),
+        len(kept),
+        len(graph) - len(kept),
+        pairs,
+        True,
+        int(bound),
+        bool(bound == len(kept)),
+    )
+    return Pruning(
+        *figures, None, method, "Every pair that had a journey still has one.", None, kept, mask, job
+    )

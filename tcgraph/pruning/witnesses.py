@@ -108,7 +108,9 @@ def _some_pair_is_lost(ledger: Ledger, doubt: Doubt, position: int, instant: Ins
 
 
 @inlined
-def _bridge(ledger: Ledger, source: int, target: int, position: int, instant: Instant | None) -> tuple[int, int]:
+def _bridge(
+    ledger: Ledger, source: int, target: int, position: int, instant: Instant | None
+) -> tuple[int, int]:
     """A row that holds the source, and one that it can move to now and that leads to the target."""
     entry = way_out = witness(ledger, source, target, position)
     if instant is None:

@@ -9,6 +9,8 @@ from tempfile import TemporaryDirectory
 
 from tcgraph import progress
 from tcgraph.errors import DatabaseError, InputError
+from tcgraph.home import home
+from tcgraph.memory import usable_mb
 from tcgraph.server import java, memory, process
 from tcgraph.server.folder import DATABASE, ServerFolder
 from tcgraph.server.jars import ensure_jars
@@ -71,6 +73,8 @@ def restore(file: str | os.PathLike[str]) -> None:
                 f"Neo4j cannot open the database in {source}, and the data is unchanged; use a backup "
                 f"from this version of Neo4j Community, or see {folder.admin_log.with_name('debug.log')}."
             )
+        # A restore winds back the transaction numbers by which snapshots are known to be current.
+        shutil.rmtree(home() / "snapshots", ignore_errors=True)
         # The restore commits with this rename; removing the scratch folder then frees the old data.
         folder.data_before_restore.rename(scratch.data)
 
@@ -113,7 +117,7 @@ def _run_admin(arguments: list[str], folder: ServerFolder, log: Path) -> bool:
         ["org.neo4j.cli.AdminTool", "database", *arguments, DATABASE],
         folder=folder,
         jars=ensure_jars(),
-        heap_mb=memory.share_of(memory.usable_mb()).heap_mb,
+        heap_mb=memory.share_of(usable_mb()).heap_mb,
         log=log,
     )
     try:

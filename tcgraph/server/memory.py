@@ -2,11 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
-
-import psutil
 
 from tcgraph.errors import InputError
 
@@ -27,12 +23,6 @@ def share_of(machine_mb: int) -> Memory:
     return Memory(heap_mb, page_cache_mb=max(32, min(heap_mb, machine_mb // 8)))
 
 
-def usable_mb(system_root: Path = Path("/")) -> int:
-    """The machine's memory, or the limit of this process's container if that is less."""
-    physical: int = psutil.virtual_memory().total
-    return min([physical, *_cgroup_limits(system_root)]) >> 20
-
-
 def _chosen_heap_mb() -> int | None:
     text = os.environ.get("TCGRAPH_HEAP", "").strip()
     if not text:
@@ -45,28 +35,3 @@ def _chosen_heap_mb() -> int | None:
             "set it to one such as 512m or 2g, or unset it."
         )
     return megabytes
-
-
-def _cgroup_limits(system_root: Path) -> Iterator[int]:
-    """The limits, in bytes, on this process's control groups (version 1 or 2) and on their parents."""
-    mount = system_root / "sys/fs/cgroup"
-    for membership in _read(system_root / "proc/self/cgroup").splitlines():
-        _, controllers, path = membership.split(":", 2)
-        if not controllers:
-            hierarchy, limit_name = mount, "memory.max"
-        elif "memory" in controllers.split(","):
-            hierarchy, limit_name = mount / "memory", "memory.limit_in_bytes"
-        else:
-            continue
-        group = PurePosixPath(path.lstrip("/"))
-        for level in (group, *group.parents):
-            limit = _read(hierarchy / level / limit_name)
-            if limit.isdigit():
-                yield int(limit)
-
-
-def _read(file: Path) -> str:
-    try:
-        return file.read_text().strip()
-    except OSError:
-        return ""

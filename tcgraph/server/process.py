@@ -12,6 +12,7 @@ import psutil
 
 from tcgraph import progress
 from tcgraph.errors import DatabaseError
+from tcgraph.memory import usable_mb
 from tcgraph.server import java, memory
 from tcgraph.server.folder import ServerFolder, write_private
 from tcgraph.server.jars import ensure_jars, neo4j_version
@@ -56,7 +57,7 @@ def find(folder: ServerFolder, record: Record) -> psutil.Process | None:
 
 def spawn(folder: ServerFolder) -> Record:
     """Start a server, on the ports of the last one if they are free."""
-    share = memory.share_of(memory.usable_mb())
+    share = memory.share_of(usable_mb())
     jars = ensure_jars()
     last = read_record(folder)
     bolt_port, http_port = free_ports(*((last.bolt_port, last.http_port) if last else (ANY_PORT, ANY_PORT)))

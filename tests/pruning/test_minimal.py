@@ -1,17 +1,16 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import tcgraph
 from tcgraph import Rule
-from tcgraph.journeys.flow import flow_of
+from tcgraph.journeys.flow import flow_of, only
 from tcgraph.journeys.sweep import count_pairs
 from tcgraph.pruning.minimal import minimal_arcs, needed_arcs
-from tcgraph.journeys.flow import only
 from tcgraph.workers import ONE_THREAD
 from tests import reference
 from tests.graphs import graphs, labels_of, quick, random_graph
-import numpy as np
 
 
 def assert_minimal_with_the_same_pairs(graph, kept, strict):

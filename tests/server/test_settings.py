@@ -7,6 +7,7 @@ import pytest
 
 from tcgraph.errors import InputError
 from tcgraph.home import cache, home
+from tcgraph.memory import usable_mb
 from tcgraph.server import memory
 from tcgraph.server.settings import ANY_PORT, HOST, free_ports
 
@@ -70,4 +71,4 @@ def test_a_container_limit_counts(membership: str, limit_file: str, tmp_path: Pa
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    assert memory.usable_mb(tmp_path) == 300
+    assert usable_mb(tmp_path) == 300

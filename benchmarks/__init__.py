@@ -1,0 +1,1 @@
+"""Measurements, as ratios within one run. Start each from the checkout: python -m benchmarks.NAME"""

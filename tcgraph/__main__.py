@@ -1,0 +1,3 @@
+from tcgraph.cli import main
+
+main()

@@ -1,0 +1,40 @@
+"""The command line. Each command opens a graph, calls one function and prints.
+
+Modules here import only Typer at the top, so that `--help` and completion are instant.
+"""
+
+from typing import Annotated
+
+import typer
+
+import tcgraph
+from tcgraph.cli import database, journeys, pruning, storing
+from tcgraph.cli.commands import add_commands, new_app
+
+app = new_app(
+    "Temporal networks: who can reach whom and by when, and which labels are really needed.\n\n"
+    "GRAPH is a stored name, or a file (contacts.csv, ./edges, - for standard input), which needs no "
+    "database. Exit codes: 0 done or yes, 1 no, 2 wrong input, 3 the database cannot be used.",
+    example="tcgraph analyze contacts.csv",
+)
+add_commands(app, pruning.COMMANDS, journeys.COMMANDS, storing.COMMANDS, database.COMMANDS)
+app.add_typer(database.db, name="db")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"tcgraph {tcgraph.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="tcgraph")

@@ -1,0 +1,128 @@
+"""Commands for Neo4j itself: queries, and the local server."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import tcgraph
+from tcgraph import progress
+from tcgraph.cli.commands import Command, add_commands, new_app
+from tcgraph.cli.opening import confirm
+from tcgraph.cli.options import Json, Yes
+from tcgraph.cli.screen import say, show, table
+from tcgraph.errors import InputError
+
+
+def cypher(
+    query: Annotated[str, Argument(metavar="QUERY", help="Cypher text, or the name of a query.")],
+    *,
+    param: Annotated[
+        list[str] | None,
+        Option(metavar="K=V", help='A parameter. V is JSON if it can be: 7 is a number, "7" text.'),
+    ] = None,
+    write: Annotated[bool, Option("--write", help="Let the query change data.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Run Cypher. It is read-only without --write.
+
+    Example: tcgraph cypher 'MATCH (v:Vertex {graph: $g}) RETURN count(v)' --param g=ward
+    """
+    parameters = dict(map(_parameter, param or ()))
+    with tcgraph.connect() as store:
+        rows = store.cypher(query, parameters, write=write)
+
+    def cells(row: dict[str, Any]) -> list[str]:
+        return [v if isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in row.values()]
+
+    show(rows, as_json, lambda: table(list(rows[0]), rows, cells, limit=50) if rows else say("No rows."))
+
+
+def _parameter(pair: str) -> tuple[str, object]:
+    key, equals, value = pair.partition("=")
+    if not key or not equals:
+        raise InputError(f"--param {pair!r} is not a name and a value: write it as --param graph=ward.")
+    try:
+        return key, json.loads(value, parse_constant=str)
+    except ValueError:
+        return key, value
+
+
+def start(*, as_json: Json = False) -> None:
+    """Start the local server, downloading it the first time.
+
+    Example: tcgraph db start
+    """
+    from tcgraph import server
+
+    if os.environ.get("NEO4J_URI"):
+        raise InputError(
+            "NEO4J_URI names the server to use, so no local one is needed: unset it to start one."
+        )
+    server.ensure_running()
+    status(as_json=as_json)
+
+
+def stop(*, as_json: Json = False) -> None:
+    """Stop the local server. Its data stays.
+
+    Example: tcgraph db stop
+    """
+    from tcgraph import server
+
+    server.stop()
+    status(as_json=as_json)
+
+
+def status(*, as_json: Json = False) -> None:
+    """Say whether the local server runs, and how to reach it.
+
+    Example: tcgraph db status
+    """
+    from dataclasses import asdict
+
+    from tcgraph import server
+
+    state = server.status()
+    if os.environ.get("NEO4J_URI"):
+        progress.note("NEO4J_URI is set, so other commands use that server and not the local one.")
+
+    def describe() -> None:
+        if not state.running:
+            say("The local server is not running. It starts when a command needs it.")
+            return
+        say(f"Neo4j {state.version} is running at {state.uri} (process {state.pid}).", bold=True)
+        say(f"Neo4j Browser: {state.browser}")
+        say(f"Log in as {state.user}, with the password in {state.password_file}")
+
+    show({k: str(v) if isinstance(v, Path) else v for k, v in asdict(state).items()}, as_json, describe)
+
+
+def backup(file: Annotated[Path, Argument(metavar="FILE")]) -> None:
+    """Save all of the local server's data to a file.
+
+    Example: tcgraph db backup graphs.dump
+    """
+    from tcgraph import server
+
+    server.backup(file)
+    say(f"Saved the local server's data to {file}.")
+
+
+def restore(file: Annotated[Path, Argument(metavar="FILE")], *, yes: Yes = False) -> None:
+    """Replace all of the local server's data with a backup.
+
+    Example: tcgraph db restore graphs.dump --yes
+    """
+    from tcgraph import server
+
+    confirm("Replace everything in the local server with this backup?", yes)
+    server.restore(file)
+    say(f"Restored the local server's data from {file}.")
+
+
+COMMANDS: list[Command] = [cypher]
+db = new_app("Manage the local Neo4j server.", example="tcgraph db status", completion=False)
+add_commands(db, [start, stop, status, backup, restore])

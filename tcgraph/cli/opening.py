@@ -1,0 +1,88 @@
+"""From a GRAPH argument to a graph, and from a graph to where the user wants it."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import typer
+
+import tcgraph
+from tcgraph.cli.options import Reading, Strictness, Window
+from tcgraph.errors import InputError
+
+if TYPE_CHECKING:
+    from tcgraph import Store, TemporalGraph
+
+
+class Opened(NamedTuple):
+    """`store` is None for a file."""
+
+    graph: "TemporalGraph"
+    name: str
+    store: "Store | None"
+
+
+def is_stored(argument: str) -> bool:
+    from tcgraph.store.names import NAME_PATTERN
+
+    return bool(NAME_PATTERN.match(argument))
+
+
+@contextmanager
+def opened(argument: str, reading: Reading, window: Window | Strictness | None = None) -> Iterator[Opened]:
+    """Of a stored graph only the window is fetched; a file is read whole."""
+    if not is_stored(argument):
+        yield Opened(tcgraph.read(argument, **reading.given()), name_for(argument, None), None)
+        return
+    with store_with(argument, reading) as store:
+        start, end = (window.start, window.end) if window else (None, None)
+        yield Opened(store.open(argument, start=start, end=end), argument, store)
+
+
+@contextmanager
+def store_with(name: str, reading: Reading) -> Iterator["Store"]:
+    """The store, once it is clear that the user means a stored graph as it was loaded."""
+    options, is_file_too = reading.given(), Path(name).is_file()
+    as_file = f" To read the file of that name, write ./{name}" if is_file_too else ""
+    directed = options.pop("directed", None)
+    if options:
+        flag = "--" + next(iter(options)).replace("_", "-")
+        raise InputError(
+            f"{flag} is for reading a file, and {name!r} names a stored graph: leave it out.{as_file}"
+        )
+    with tcgraph.connect() as store:
+        if is_file_too and name not in store:
+            raise InputError(f"No graph is stored as {name!r}.{as_file}")
+        if directed is not None and store.info(name).directed != directed:
+            raise InputError(f"{name!r} is stored with the other direction: load it again to change that.")
+        yield store
+
+
+def name_for(file: str, name: str | None) -> str:
+    from tcgraph.formats.naming import default_name
+    from tcgraph.store.names import check_name
+
+    chosen = default_name(file) if name is None else name
+    check_name(chosen)
+    return chosen
+
+
+def check_output(output: str | None, *inputs: str, as_json: bool = False) -> None:
+    """Refuse a bad `-o` before the work, not after it."""
+    if output == "-" and as_json:
+        raise InputError("-o - and --json both want standard output: give -o a file.")
+    if output is not None:
+        from tcgraph.formats.writing import check_target
+
+        check_target(output, *inputs)
+
+
+def confirm(question: str, yes: bool) -> None:
+    if yes:
+        return
+    if not sys.stdin.isatty():
+        raise InputError(f"{question} There is no terminal to ask on, so nothing was changed: add --yes.")
+    if not typer.confirm(question, err=True):
+        raise typer.Exit(1)

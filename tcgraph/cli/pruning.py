@@ -1,0 +1,131 @@
+"""Commands that drop labels."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import tcgraph
+from tcgraph import progress
+from tcgraph.cli import options
+from tcgraph.cli.commands import Command
+from tcgraph.cli.opening import Opened, check_output, name_for, opened
+from tcgraph.cli.options import File, Graph, Group, Json, Name, Output, Reading, Strictness, Threads
+from tcgraph.cli.screen import say, show, to_paste
+from tcgraph.cli.words import describe_dropped, describe_graph, describe_pruning, describe_reach
+from tcgraph.errors import InputError
+
+if TYPE_CHECKING:
+    from tcgraph import Pruning, Rule, Store, TemporalGraph
+
+
+class Choices(Group):
+    method: Annotated[str, options.text("METHOD", "auto or minimal.")] = "auto"
+    threads: Threads = None
+
+
+def analyze(
+    file: File,
+    *,
+    name: Name = None,
+    choices: Choices,
+    strictness: Strictness,
+    reading: Reading,
+    as_json: Json = False,
+) -> None:
+    """Load a file, count who reaches whom, prune it, and write the decisions to Neo4j.
+
+    Example: tcgraph analyze contacts.csv --name ward
+    """
+    name, rule = name_for(file, name), strictness.rule
+    from_file = tcgraph.read(file, **reading.given())
+    _check_choices(from_file, rule, choices)
+    with tcgraph.connect() as store:
+        graph = _stored(store, name, from_file)
+        reach = tcgraph.reachability(graph, rule=rule, threads=choices.threads)
+        pruning = _recorded(Opened(graph, name, store), rule, choices)
+    summary = tcgraph.info(graph, name=name)
+
+    def describe() -> None:
+        describe_graph(summary)
+        describe_dropped(from_file.dropped)
+        say()
+        describe_reach(reach)
+        say()
+        describe_pruning(pruning)
+        say()
+        _suggest_next(name, pruning)
+
+    document: dict[str, Any] = {"graph": summary.as_dict() | {"dropped": from_file.dropped}}
+    show(document | {"reach": reach, "prune": pruning}, as_json, describe)
+
+
+def prune(
+    graph: Graph,
+    *,
+    output: Output = None,
+    choices: Choices,
+    strictness: Strictness,
+    reading: Reading,
+    as_json: Json = False,
+) -> None:
+    """Drop labels, and lose no pair. On a stored graph the choice is recorded, and nothing is deleted.
+
+    Example: tcgraph prune contacts.csv -o kept.csv
+    """
+    check_output(output, graph, as_json=as_json)
+    with opened(graph, reading) as source:
+        _check_choices(source.graph, strictness.rule, choices)
+        pruning = _recorded(source, strictness.rule, choices)
+    if output:
+        tcgraph.write(pruning.graph, output)
+
+    def describe() -> None:
+        describe_pruning(pruning)
+        if output:
+            say(f"Wrote the kept labels to {output}.")
+        if pruning.run:
+            _suggest_next(source.name, pruning)
+        elif not output:
+            say("Nothing was written: add -o FILE to save the kept labels.")
+
+    if output != "-":
+        show(pruning, as_json, describe)
+
+
+def _check_choices(graph: "TemporalGraph", rule: "Rule", choices: Choices) -> None:
+    """Refuse wrong options before anything is stored."""
+    rule.refuse("prune", "start", "end", "max_wait")
+
+
+def _stored(store: "Store", name: str, graph: "TemporalGraph") -> "TemporalGraph":
+    """The graph as Neo4j gives it back, loaded unless the same is there already."""
+    if name not in store:
+        store.save(name, graph)
+        return store.open(name)
+    if (stored := store.open(name)) != graph:
+        raise InputError(
+            f"The name {name!r} is in use by another graph: choose one with --name, "
+            f"or drop that graph with `tcgraph drop {name}`."
+        )
+    progress.note(f"The same graph is already stored as {name}, so it is used as it is.")
+    return stored
+
+
+def _recorded(source: Opened, rule: "Rule", choices: Choices) -> "Pruning":
+    if source.store is None:
+        return tcgraph.prune(source.graph, rule=rule, **choices.given())
+    with source.store._running(source.name, "prune", choices.given() | rule.parameters()) as run:
+        pruning = tcgraph.prune(source.graph, rule=rule, **choices.given())
+        return replace(pruning, run=run.finish(pruning))
+
+
+def _suggest_next(name: str, pruning: "Pruning") -> None:
+    graph, run = pruning.graph, str(pruning.run)
+    say(f"Recorded in Neo4j as run {run}. Try next:")
+    if len(graph):
+        say("  " + to_paste("journey", name, graph.names[graph.sources[0]], graph.names[graph.targets[-1]]))
+    say("  " + to_paste("cypher", "kept_labels", "--param", f"run={run}"))
+    say("  " + to_paste("export", name, "--run", run, "-o", "kept.csv"))
+    say("  " + to_paste("db", "status") + "    # where Neo4j Browser is; `tcgraph db stop` ends the server")
+
+
+COMMANDS: list[Command] = [analyze, prune]

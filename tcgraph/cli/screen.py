@@ -1,0 +1,95 @@
+"""Results as text. Whatever came from a user's data is shown, never obeyed by the terminal."""
+
+import json
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import typer
+
+ROWS_SHOWN = 20
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def show(result: Any, as_json: bool, describe: Callable[[], None]) -> None:
+    """Print the result as one JSON document, or let `describe` put it in words."""
+    if as_json:
+        from tcgraph.results import to_json
+
+        typer.echo(json.dumps(to_json(result), allow_nan=False))
+    else:
+        describe()
+
+
+def say(line: str = "", *, bold: bool = False) -> None:
+    line = _encodable(inert(line))
+    typer.echo(typer.style(line, bold=True) if bold and not os.environ.get("NO_COLOR") else line)
+
+
+def complain(message: str) -> None:
+    typer.echo("\n".join(map(inert, message.split("\n"))), err=True)
+
+
+def inert(text: str) -> str:
+    return _CONTROLS.sub(lambda control: control[0].encode("unicode_escape").decode(), text)
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def share(part: int, whole: int) -> str:
+    """A percentage that never rounds to all or to nothing."""
+    percent = 100 * part / whole if whole else 100
+    if 0 < part < whole and not 0.1 <= percent <= 99.9:
+        return "under 0.1%" if percent < 1 else "over 99.9%"
+    return f"{percent:.3g}%"
+
+
+def when(time: object) -> str:
+    """A time as people write it, and as options take it."""
+    return str(time).removesuffix("+00:00")
+
+
+def to_paste(*words: str) -> str:
+    return shlex.join(("tcgraph", *words))
+
+
+def table(
+    header: Sequence[str],
+    rows: Sequence[Any],
+    cells: Callable[[Any], Sequence[object]],
+    *,
+    limit: int | None = ROWS_SHOWN,
+    more: str = "--json gives them all",
+) -> None:
+    """Aligned columns. An int is a count and gets separators, so pass times through `when`."""
+    from rich.cells import cell_len
+
+    values = [cells(row) for row in rows[:limit]]
+    lines = [[inert(_cell(value)) for value in row] for row in (header, *values)]
+    columns = range(len(header))
+    widths = [max(cell_len(line[column]) for line in lines) for column in columns]
+    right = [any(type(row[column]) in (int, float) for row in values) for column in columns]
+    for position, line in enumerate(lines):
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        padded = [gaps[c] + line[c] if right[c] else line[c] + gaps[c] for c in columns]
+        say("  ".join(padded).rstrip(), bold=position == 0)
+    if len(rows) > len(values):
+        say(f"... and {len(rows) - len(values):,} more; {more}.")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
+    return "" if value is None else str(value)
+
+
+def _encodable(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)

@@ -1,0 +1,148 @@
+"""Commands that store, list and write graphs."""
+
+from typing import Annotated
+
+from typer import Option
+
+import tcgraph
+from tcgraph.cli import options
+from tcgraph.cli.commands import Command
+from tcgraph.cli.opening import check_output, confirm, is_stored, name_for, opened, store_with
+from tcgraph.cli.options import File, Graph, Json, Name, Reading, Stored, Window, Yes
+from tcgraph.cli.screen import counted, say, show, table, when
+from tcgraph.cli.words import describe_dropped, describe_graph
+from tcgraph.errors import InputError
+
+
+def load(
+    file: File,
+    *,
+    name: Name = None,
+    replace: Annotated[bool, Option("--replace", help="Replace the graph of that name.")] = False,
+    reading: Reading,
+    window: Window,
+    as_json: Json = False,
+) -> None:
+    """Store a graph in Neo4j.
+
+    Example: tcgraph load contacts.csv --name ward
+    """
+    name = name_for(file, name)
+    graph = tcgraph.read(file, **reading.given())
+    with tcgraph.connect() as store:
+        stored = store.save(name, graph.window(window.start, window.end), replace=replace)
+
+    def describe() -> None:
+        describe_graph(stored)
+        describe_dropped(graph.dropped)
+
+    show({**stored.as_dict(), "dropped": graph.dropped}, as_json, describe)
+
+
+def list_(*, as_json: Json = False) -> None:
+    """List the stored graphs.
+
+    Example: tcgraph list
+    """
+    with tcgraph.connect() as store:
+        graphs = store.graphs()
+
+    def describe() -> None:
+        if not graphs:
+            say("No graph is stored yet. Store one with: tcgraph load FILE")
+            return
+        table(
+            ["name", "directed", "vertices", "labels", "first", "last"],
+            graphs,
+            lambda g: [g.name, g.directed, g.vertices, g.labels, when(g.first), when(g.last)],
+            limit=None,
+        )
+
+    show(graphs, as_json, describe)
+
+
+def info(graph: Graph, *, reading: Reading, window: Window, as_json: Json = False) -> None:
+    """Show a graph's size and span.
+
+    Example: tcgraph info ward
+    """
+    if is_stored(graph) and not window.given():
+        with store_with(graph, reading) as store:
+            summary = store.info(graph)
+    else:
+        with opened(graph, reading, window) as source:
+            summary = tcgraph.info(source.graph.window(window.start, window.end), name=source.name)
+
+    def describe() -> None:
+        describe_graph(summary)
+        say(f"SLSE (one label an edge, no time used twice): {'yes' if summary.slse else 'no'}.")
+
+    show(summary, as_json, describe)
+
+
+def drop(name: Stored, *, yes: Yes = False, as_json: Json = False) -> None:
+    """Delete a stored graph and its runs.
+
+    Example: tcgraph drop ward --yes
+    """
+    with tcgraph.connect() as store:
+        if name in store:
+            confirm(f"Delete the graph {name!r} and its runs?", yes)
+        store.drop(name)
+    show({"name": name}, as_json, lambda: say(f"Dropped {name}."))
+
+
+def runs(name: Stored, *, as_json: Json = False) -> None:
+    """List the jobs recorded on a stored graph.
+
+    Example: tcgraph runs ward
+    """
+    with tcgraph.connect() as store:
+        recorded = store.runs(name)
+
+    def describe() -> None:
+        table(
+            ["run", "kind", "status", "stale", "started"],
+            recorded,
+            lambda run: [run.run, run.kind, run.status, run.stale, when(run.started)[:19]],
+            limit=None,
+        )
+
+    show(recorded, as_json, describe)
+
+
+def export(
+    graph: Graph,
+    *,
+    output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The extension picks the format.")],
+    run: Annotated[str | None, options.text("RUN", "Write only the labels that this pruning kept.")] = None,
+    removed: Annotated[bool, Option("--removed", help="With --run: those that it removed.")] = False,
+    reading: Reading,
+    window: Window,
+    as_json: Json = False,
+) -> None:
+    """Write a graph, or one side of a pruning, to a file.
+
+    Example: tcgraph export ward -o ward.csv
+    """
+    check_output(output, graph, as_json=as_json)
+    if removed and run is None:
+        raise InputError("--removed needs a pruning: name one with --run; `tcgraph runs NAME` lists them.")
+    if run is not None and not is_stored(graph):
+        raise InputError(
+            "A file has no runs: give the name of a stored graph, or use `tcgraph prune FILE -o`."
+        )
+    if run is None:
+        with opened(graph, reading, window) as source:
+            chosen = source.graph
+    else:
+        with store_with(graph, reading) as store:
+            chosen = store.open(graph, run=run, removed=removed)
+    chosen = chosen.window(window.start, window.end)
+    tcgraph.write(chosen, output)
+    if output != "-":
+        written = {"file": output, "labels": len(chosen)}
+        show(written, as_json, lambda: say(f"Wrote {counted(len(chosen), 'label')} to {output}."))
+
+
+COMMANDS: list[Command] = [load, list_, info, runs, export, drop]

@@ -1,0 +1,63 @@
+"""Each kind of result, in words."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from tcgraph.cli.screen import counted, say, share, table, when
+
+if TYPE_CHECKING:
+    from tcgraph import Info, Pruning, Reachability, Step
+    from tcgraph.graph import Dropped
+
+
+def describe_graph(info: "Info") -> None:
+    size = f"{counted(info.vertices, 'vertex', 'vertices')}, {counted(info.edges, 'edge')}"
+    direction = "directed" if info.directed else "undirected"
+    say(f"{info.name or 'The graph'}: {size}, {counted(info.labels, 'label')}, {direction}.", bold=True)
+    if info.labels:
+        zone = " UTC" if info.time_kind == "datetime" else ""
+        say(f"Its labels run from {when(info.first)} to {when(info.last)}{zone}.")
+
+
+def describe_dropped(dropped: "Dropped") -> None:
+    kinds = {
+        "self-loop": dropped.self_loops,
+        "duplicate": dropped.duplicates,
+        "incomplete row": dropped.incomplete,
+    }
+    if any(kinds.values()):
+        say(f"Left out: {', '.join(counted(count, kind) for kind, count in kinds.items() if count)}.")
+
+
+def describe_reach(reach: "Reachability") -> None:
+    possible = len(reach.by_vertex) * (len(reach.by_vertex) - 1)
+    if reach.connected:
+        say(f"Temporally connected: all {counted(possible, 'ordered pair')} have a journey.", bold=True)
+    else:
+        joined = f"{reach.pairs:,} of {possible:,} ordered pairs ({share(reach.pairs, possible)})"
+        say(f"Not temporally connected: {joined} have a journey.", bold=True)
+
+
+def describe_pruning(pruning: "Pruning") -> None:
+    kept = (
+        f"Kept {pruning.kept:,} of {counted(pruning.labels, 'label')} ({share(pruning.kept, pruning.labels)})"
+    )
+    say(f"{kept}; {pruning.removed:,} can go.", bold=True)
+    say(pruning.preserved)
+    if pruning.optimal:
+        say("This is optimal: no smaller set can do that.")
+        return
+    state = "Minimal: no kept label can go." if pruning.minimal else f"Not minimal: {pruning.reason}"
+    spare = pruning.kept - pruning.lower_bound
+    say(f"{state} Any set needs {pruning.lower_bound:,} or more, so the best has at most {spare:,} fewer.")
+
+
+def step_table(steps: Sequence["Step"], *, limit: int | None = None) -> None:
+    shown = steps[:limit]
+    timed, extras = any(step.duration for step in shown), list({k: None for s in shown for k in s.properties})
+
+    def cells(step: "Step") -> list[object]:
+        values = [str(step.properties.get(name, "")) for name in extras]
+        return [step.source, step.target, when(step.time), *[step.duration][:timed], *values]
+
+    table(["from", "to", "time", *["duration"][:timed], *extras], steps, cells, limit=limit)
