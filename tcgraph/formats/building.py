@@ -1,6 +1,7 @@
 """A graph from a table whose columns have their roles."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +20,7 @@ from tcgraph.graph import TemporalGraph, Vertices, assemble
 from tcgraph.time import TimeKind
 
 _NO_VERTEX = -1
-_MISSING_MARKS = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N")
+_MISSING_MARKS = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"}
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
@@ -75,10 +76,28 @@ def _only(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
 
 def _coded(cells: pl.Series) -> tuple[list[str], NDArray[np.integer]]:
     """A column's distinct cells, trimmed, and the position of each row's among them."""
+    if (coded := _coded_integers(cells)) is not None:
+        return coded
     filled = cells.fill_null("") if cells.null_count() else cells
     distinct = filled.unique()
     codes = filled.cast(pl.Enum(distinct)).to_physical().to_numpy()
     return distinct.str.strip_chars().to_list(), codes
+
+
+def _coded_integers(cells: pl.Series) -> tuple[list[str], NDArray[np.integer]] | None:
+    """The same without hashing, for the common column of small numbers written plainly."""
+    if cells.is_empty() or cells.null_count() or not cells[0].isdigit():
+        return None
+    numbers = cells.cast(pl.UInt32, strict=False)
+    if numbers.null_count() or (values := numbers.to_numpy()).max() > len(cells):
+        return None
+    counts = np.bincount(values)
+    present = np.flatnonzero(counts)
+    names = [str(number) for number in present.tolist()]
+    # Any other spelling, such as 007 or +7, is longer.
+    if counts[present] @ [len(name) for name in names] != cells.str.len_bytes().sum():
+        return None
+    return names, (np.cumsum(counts > 0, dtype=np.int32) - 1).take(values)
 
 
 def _number_ends(table: Table, roles: Roles) -> _Ends:
@@ -112,7 +131,10 @@ def _incomplete_rows(table: Table, ends: _Ends, whole: Rows) -> tuple[Vertices, 
             rows, lone = rows[:-1], lone[:-1]
     if len(rows):
         vertex = "" if lone[0] == _NO_VERTEX else f", with {shorten(ends.names[lone[0]])!r} alone"
-        progress.warn(
+        # Our own tables list their isolated vertices so, which is no cause for alarm.
+        nothing_else = partial.cells.drop("0").null_count().min_horizontal()[0] == partial.cells.height
+        say = progress.note if is_own_header(table.header) and nothing_else else progress.warn
+        say(
             f"{table.title} has {counted(len(rows), 'row')} with an empty end, first on line "
             f"{table.lines[rows[0]]}{vertex}. Such a row adds its vertex and no edge."
         )
@@ -120,15 +142,22 @@ def _incomplete_rows(table: Table, ends: _Ends, whole: Rows) -> tuple[Vertices, 
 
 
 def _warn_of_doubtful_names(table: Table, names: list[str]) -> None:
-    known = set(names)
-    mark = next((mark for mark in _MISSING_MARKS if mark in known), None)
-    if mark and not is_own_header(table.header):
-        progress.warn(f"{mark!r} in {table.title} was read as a name. If it means none, empty those cells.")
-    twin = min((name for name in names if name.endswith(".0") and name[:-2] in known), default=None)
-    if twin:
+    by_look: dict[str, str] = {}
+    twins = None
+    for name in names:
+        look = name if name.isascii() else unicodedata.normalize("NFKC", name)
+        first = by_look.setdefault(look.casefold().removesuffix(".0"), name)
+        if first != name:
+            twins = min(twins or sorted((first, name)), sorted((first, name)))
+    if twins:
         progress.warn(
-            f"{twin[:-2]!r} and {twin!r} in {table.title} are two vertices, since names are text. "
-            "If they are one, write them alike."
+            f"{twins[0]!r} and {twins[1]!r} in {table.title} look alike but are two vertices, since names "
+            "are exact text. If they are one, write them the same."
+        )
+    marks = _MISSING_MARKS.intersection(names)
+    if marks and not is_own_header(table.header):
+        progress.warn(
+            f"{min(marks)!r} in {table.title} is read as a name. If it means none, empty its cells."
         )
 
 
@@ -141,5 +170,5 @@ def _properties(table: Table, roles: Roles) -> dict[str, NDArray[np.object_]]:
         values = dict(zip(filled, property_values(filled, escaped), strict=True))
         name = table.heading(position) or f"column_{position + 1}"
         column = np.array([values.get(cell) for cell in cells], dtype=object).take(codes)
-        properties[unescape(name) if escaped else name] = column
+        properties[name] = column
     return properties

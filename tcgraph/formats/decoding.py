@@ -14,18 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-]
+_LATIN_PAGES = ["cp1252", "cp1250"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
 
 
 def to_utf8(content: bytes, title: str, encoding: str | None) -> bytes:
@@ -75,11 +65,12 @@ def _code_page(content: bytes, title: str) -> str:
     if as_utf8.count("\ufffd") <= len(as_utf8) / 4:
         return "utf-8"  # damaged, and decoding will say where
     # Statistics fail on a few names, but accents that stand among ASCII letters are most often Western.
-    accents = not re.search(rb"[\x80-\xff]{4}", sample) and re.search(rb"[a-zA-Z][\x80-\xff]", sample)
-    if accents and _decodes(content, "cp1252"):
+    latin = not re.search(rb"[\x80-\xff]{4}", sample)
+    if latin and re.search(rb"[a-zA-Z][\x80-\xff]|[\x80-\xff][a-z]", sample) and _decodes(content, "cp1252"):
         guess = "cp1252"
     else:
-        matches = (match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES))
+        pages = _LATIN_PAGES + _OTHER_PAGES if latin else _OTHER_PAGES
+        matches = (match.encoding for match in from_bytes(sample, cp_isolation=pages))
         guess = next((name for name in matches if _decodes(content, name)), "")
     if not guess:
         raise InputError(f"{title} is not UTF-8, and its encoding is unclear: name it with --encoding.")

@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 from tcgraph import progress
 from tcgraph.errors import InputError
 from tcgraph.formats.dialect import BLANKS, COMMENT_MARKS, Dialect, detect, parse_delimiter
+from tcgraph.formats.escaping import unescape
 from tcgraph.formats.preamble import Expectation, Shape, declaration, survey
 from tcgraph.formats.table import BadRows, Table, counted, shorten
 from tcgraph.formats.unpacking import MAX_LINE_BYTES, line_too_long
+from tcgraph.formats.vocabulary import is_own_header
 
 MAX_COLUMNS = 10_000
 _SURVEYED_ROWS = 100
@@ -54,7 +56,8 @@ def read_table(text: bytes, expected: Expectation, delimiter: str | None, bad: B
     layout = f"{dialect}, {'with a' if top.header else 'no'} header"
     if top.titles:
         layout += f", below {counted(top.titles, 'title line')}"
-    return Table(bad.title, cells, numbers, top.header, layout, declared)
+    header = tuple(map(unescape, top.header)) if top.header and is_own_header(top.header) else top.header
+    return Table(bad.title, cells, numbers, header, layout, declared)
 
 
 @dataclass

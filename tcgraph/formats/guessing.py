@@ -12,7 +12,7 @@ from tcgraph.formats.vocabulary import CLOCK, DATE, NUMBER, mostly
 # Scores are rough log-odds. A reading is taken if it leads every other by this much.
 _CLEAR_LEAD = 2.0
 # `u v t` is by far the commonest layout, so it needs less of a lead over `t u v`, and `t u v` more.
-_LEAD_OF_CUSTOM, _LEAD_AGAINST_CUSTOM = 0.5, 2.5
+_LEAD_OF_CUSTOM, _LEAD_AGAINST_CUSTOM = 0.5, 2.75
 _MAX_COLUMNS = 16
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
 
@@ -151,6 +151,10 @@ def _layout_score(positions: list[int], source: int, target: int, time: int) -> 
 
 
 def _number(cell: str) -> float | None:
+    """Roughly the value of a cell, in whatever way it marks thousands and decimals."""
+    if not cell.isdigit():
+        several = len(re.findall(r"[.,]", cell)) > 1
+        cell = re.sub(r"\s|[.,](?=\d{3}\b)" if several else r"\s", "", cell).replace("\u2212", "-")
     try:
         return float(cell.replace(",", "."))
     except ValueError:

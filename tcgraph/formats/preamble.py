@@ -101,11 +101,13 @@ def _shape(rows: Sequence[list[str]], expected: Expectation) -> Shape:
 
 
 def _is_title(cells: list[str], shape: Shape, expected: Expectation) -> bool:
-    if not expected.timed:
-        return len(cells) != shape.width and " " in " ".join(cells) and not all(map(is_time, cells))
-    if len(cells) > shape.width:
-        return not shape.fits(cells, timed=True)
-    return " " in " ".join(filter(None, cells)) and not any(map(is_time, cells)) and len(cells) != 2
+    """Is this line a phrase, which the delimiter splits into too many cells or not at all?"""
+    filled = [cell for cell in cells if cell]
+    if len(filled) == 1:
+        return " " in filled[0]
+    if expected.timed:
+        return len(cells) > shape.width and not shape.fits(cells, timed=True)
+    return len(cells) > shape.width and not any(map(is_time, cells[:2]))
 
 
 def _header_line(

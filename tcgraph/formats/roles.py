@@ -211,6 +211,12 @@ def _guessed(
     time = profiles[best.time]
     unnamed_time = not times and not (time.is_date or time.is_clock or time.is_epoch)
     strangers = not ends and not shared_values(profiles[best.source], profiles[best.target])
+    headed = [vocabulary.end_side(table.heading(end)) is not None for end in (best.source, best.target)]
+    if strangers and any(headed):
+        raise InputError(
+            f"The header of {table.title} names one end but not the other: add the missing column, "
+            f"or confirm {_shown(table, best)}."
+        )
     if table.header and (unnamed_time or strangers):
         progress.warn(f"The header of {table.title} is unfamiliar, so it was read as {_shown(table, best)}.")
     return best.source, best.target, best.time

@@ -172,11 +172,12 @@ def _parse(cells: pl.Series, options: TimeOptions, where: str) -> tuple[TimeKind
 
 def _epoch_ticks(cells: pl.Series, unit: int, where: str) -> pl.Series:
     text = plain_numbers(cells, None, where)
-    exact = text.str.contains(rf"^[-+]?\d{{1,18}}(\.\d{{0,{len(str(unit)) - 1}}}0*)?$").fill_null(False)
-    ticks = (text.cast(pl.Decimal(38, 6), strict=False).to_physical() * unit // time.MICROSECONDS).cast(
-        pl.Int64, strict=False
-    )
-    return ticks.set(~(exact & ticks.is_between(*time.tick_range(TimeKind.DATETIME))).fill_null(False), None)
+    digits = len(str(unit)) - 1
+    text = text.zip_with(text.str.contains(".", literal=True).fill_null(True), text + ".")
+    # Moving the point in the text keeps every digit, as a float would not.
+    shifted = (text + "0" * digits).str.replace(rf"^([-+]?\d+)\.(\d{{{digits}}})0*$", "${1}${2}")
+    ticks = shifted.cast(pl.Int64, strict=False)
+    return ticks.set(~ticks.is_between(*time.tick_range(TimeKind.DATETIME)).fill_null(False), None)
 
 
 def _looked_up(text: pl.Series, ticks: dict[str, int | None]) -> pl.Series:

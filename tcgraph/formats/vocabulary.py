@@ -3,25 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 DIRECTED_HEADER = ("source", "target", "time")
 UNDIRECTED_HEADER = ("u", "v", "time")
 TRAVEL_TIME = "travel_time"
 
-MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 _MONTH = f"(?:{'|'.join(month[:3] for month in MONTHS)})[a-z]*"
 NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,\u00a0\u202f]*|\.\d+)([eE][-+]?\d+)?")
 CLOCK = re.compile(r"\d+:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?", re.IGNORECASE)
@@ -82,7 +73,7 @@ def are_twins(first: str, second: str) -> bool:
     if len(left) != len(right) or set(left) & (_MOMENTS | _DATES):
         return False
     differences = [{a, b} for a, b in zip(left, right, strict=True) if a != b]
-    return len(differences) == 1 and differences[0] in _SIDES
+    return len(differences) == 1 and differences[0] in _SIDES and not first.isdigit()
 
 
 def time_rank(heading: str) -> int | None:
@@ -115,5 +106,5 @@ def is_time(cell: str) -> bool:
 
 def mostly(pattern: re.Pattern[str], cells: Iterable[str]) -> bool:
     """Do most of the first cells that are filled have this shape?"""
-    filled = [cell for cell in cells if cell][:100]
+    filled = list(islice(filter(None, cells), 100))
     return sum(bool(pattern.fullmatch(cell)) for cell in filled) > len(filled) / 2

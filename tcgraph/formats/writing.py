@@ -30,7 +30,7 @@ _NEEDS_QUOTES = r'^[#%`]|[",;|\t\r\n]'
 
 
 def write(graph: TemporalGraph, path: str | Path) -> None:
-    """Write a `.csv` or `.tsv` file, packed if `.gz`, `.bz2`, `.xz` or `.zip` follows. `-` is standard output.
+    """Write `.csv` or `.tsv`, packed if `.gz`, `.bz2`, `.xz` or `.zip` follows. `-` is standard output.
 
     The file appears whole or not at all. Properties come back when `read` is given their names.
     """
