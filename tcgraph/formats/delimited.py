@@ -87,7 +87,12 @@ class _Comments:
         prose = not self.timed and self.dialect.delimiter == BLANKS and not self.shape.timelike
         if number > self.silent_until and narrow_enough and not prose and self.reads_as_row(bare):
             self.dropped[number] = line
+        elif not spaced and self.dialect.delimiter != BLANKS and self._is_as_wide_as_a_row(line):
+            self.dropped[number] = line  # perhaps a hashtag's row with a bad time
         return True
+
+    def _is_as_wide_as_a_row(self, line: str) -> bool:
+        return sum(map(bool, self.dialect.split(line))) == self.shape.width
 
     def report(self, title: str) -> None:
         for lines, verdict, remedy in (

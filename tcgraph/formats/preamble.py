@@ -174,8 +174,9 @@ def _heads_static_table(
         return False
     first, second = [cell for cell in cells if cell][:2]
     recurs = count(first) > 1 or count(second) > 1
-    if any(vocabulary.names_direction(*pair) for pair in combinations(cells[:50], 2)) and not recurs:
-        return True
+    if any(vocabulary.names_direction(*pair) for pair in combinations(cells[:50], 2)):
+        # In a network of flows, `source,sink` may well be an edge.
+        return not recurs or "sink" not in words(second)
     if any(p < len(cells) and cells[p] and count(cells[p]) < 2 for p in shape.timelike):
         return True
     if recurs:
@@ -188,7 +189,7 @@ def _heads_static_table(
         return True
     if twins and spelled in (["i", "j"], ["x", "y"], ["a", "b"]) and others and min(map(len, others)) > 1:
         return True
-    if others and not twins and max(len(first), len(second)) > 2:
+    if others and (spelled in (["i", "j"], ["x", "y"]) or (not twins and len(first + second) > 4)):
         progress.warn(
             f"The first row was read as an edge, though {first!r} and {second!r} occur nowhere else. "
             f"If it is a header, give --columns '{first},{second}'."

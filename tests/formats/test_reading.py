@@ -185,6 +185,11 @@ def test_names_that_look_alike_stay_apart_with_a_warning(saved, heard, twin):
     assert "look alike" in heard.warnings[0]
 
 
+def test_hashtag_row_with_a_bad_time_is_not_dropped_silently(saved, heard):
+    assert edges(read(saved(PLAIN + "#x,bo,soon\n"))) == EDGES
+    assert "line 5" in heard.warnings[0]
+
+
 def test_one_line_says_how_the_file_was_read(saved, heard):
     path = saved("from;to;time;Duration;line\na;b;1;5;007\n")
     graph = read(path, properties="line")
@@ -200,6 +205,7 @@ def test_one_line_says_how_the_file_was_read(saved, heard):
     ("text", "names"),
     [
         ("source,target\na,b\n", "a b"),
+        ("from,to\nto,b\n", "b to"),
         ("u,v\na,b\n", "a b"),
         ("u,v\nv,w\n", "u v w"),
         ("a,b\nc,d\n", "a b c d"),
