@@ -22,6 +22,7 @@ class Entry:
     graph_id: int
     directed: bool
     time_kind: TimeKind
+    timed: bool
     keys: Mapping[str, str]
     cuts: tuple[int, ...]
     outsiders: frozenset[str]
@@ -51,7 +52,8 @@ def entry_of(node: Mapping[str, Any]) -> Entry:
         saved = info_of(name, node)
         keys = dict(zip(node["properties"], node["property_keys"], strict=True))
         cuts, outsiders = tuple(node["cuts"]), frozenset(node["outsiders"])
-        return Entry(name, node["graph_id"], saved.directed, saved.time_kind, keys, cuts, outsiders, saved)
+        graph_id, timed = node["graph_id"], node.get("timed", True)
+        return Entry(name, graph_id, saved.directed, saved.time_kind, timed, keys, cuts, outsiders, saved)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"The TemporalGraph node of {name!r} was edited and cannot be read ({error}): undo that edit."

@@ -18,7 +18,7 @@ from tcgraph.store.snapshots import Snapshots, graph_figures
 from tcgraph.store.writing import Writer, writing
 from tcgraph.summary import Info
 
-BATCH = 20_000
+BATCH = 10_000
 
 
 def save(database: Database, name: str, graph: TemporalGraph, *, replace: bool) -> Info:
@@ -60,6 +60,7 @@ def _stage(writer: Writer, name: str, graph_id: int, graph: TemporalGraph, figur
         "graph_id": graph_id,
         "format_version": catalog.FORMAT_VERSION,
         "lock": name,
+        "timed": graph._durations is not None,
         "properties": list(keys),
         "property_keys": list(keys.values()),
         "cuts": cuts_of(graph._ticks),

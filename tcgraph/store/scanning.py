@@ -31,7 +31,7 @@ class Scan:
     def __init__(self, database: Database, entry: Entry, *, pristine: bool = False) -> None:
         self._database, self._entry, self._pristine = database, entry, pristine
         self._members = members_of(database, entry)
-        self._detailed = bool(entry.keys) or entry.time_kind is TimeKind.DATETIME
+        self._detailed = entry.timed or bool(entry.keys) or entry.time_kind is TimeKind.DATETIME
         self._all = tick_range(entry.time_kind)
 
     def whole(self) -> TemporalGraph:
@@ -89,7 +89,7 @@ class Scan:
         entry = self._entry
         bounds = values.window_parameters(entry.time_kind, *window)
         read = partial(self._database.read, graph_id=entry.graph_id, skip=skip, limit=PAGE_LABELS, **bounds)
-        record = None if self._detailed else read("window", check_durations=True)[0]
+        record = None if self._detailed else read("window", check_durations=not self._pristine)[0]
         if record is None or record["timed"]:
             self._detailed = True
             record = read("detailed_window", keys=list(entry.keys.values()))[0]
