@@ -1,5 +1,6 @@
 """One Neo4j database: sessions, transactions, and the driver's errors in tcgraph's words."""
 
+import logging
 import random
 import re
 import time
@@ -23,6 +24,9 @@ DRIVER_ERRORS = (DriverError, Neo4jError, OSError)
 _CONNECT_SECONDS = 4
 _DEADLOCK_ATTEMPTS = 8
 _SESSIONS = 2
+
+# With no handler, Python would print the driver's log of a lost connection beside our own error.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
 class Database:
