@@ -1,10 +1,16 @@
+from . import generate as generate
 from .checking import check as check
+from .designs.labelling import Design as Design
+from .designs.labelling import design as design
+from .designs.repairing import Repair as Repair
+from .designs.repairing import repair as repair
 from .errors import DatabaseError as DatabaseError
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import TcgraphError as TcgraphError
 from .errors import TcgraphWarning as TcgraphWarning
 from .formats.reading import read as read
+from .formats.reading import read_static as read_static
 from .formats.writing import write as write
 from .graph import TemporalGraph as TemporalGraph
 from .journeys.foremost import foremost_arrivals as foremost_arrivals

@@ -20,9 +20,13 @@ class InputError(TcgraphError, ValueError):
 
 
 class InfeasibleError(TcgraphError):
-    """The input is sound, but what was asked cannot be done on it."""
+    """The input is sound, but what was asked cannot be done. `witness` may name a pair that shows it."""
 
     exit_code = 1
+
+    def __init__(self, message: str, witness: tuple[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.witness = witness
 
 
 class DatabaseError(TcgraphError):
@@ -42,6 +46,11 @@ def suggest(name: str, known: "Iterable[str]") -> str:
     close = get_close_matches(wanted, by_folded, n=3)
     close += [other for other in by_folded if wanted and wanted in other and other not in close]
     return f" Did you mean {' or '.join(repr(by_folded[c]) for c in close[:3])}?" if close else ""
+
+
+def check_choice(option: str, value: str, choices: "Iterable[str]") -> None:
+    if value not in choices:
+        raise InputError(f"{value!r} is not a known {option}: choose from {', '.join(choices)}.")
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

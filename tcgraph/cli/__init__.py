@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import tcgraph
-from tcgraph.cli import database, journeys, pruning, storing
+from tcgraph.cli import database, designing, journeys, pruning, storing
 from tcgraph.cli.commands import add_commands, new_app
 
 app = new_app(
@@ -17,7 +17,9 @@ app = new_app(
     "database. Exit codes: 0 done or yes, 1 no, 2 wrong input, 3 the database cannot be used.",
     example="tcgraph analyze contacts.csv",
 )
-add_commands(app, pruning.COMMANDS, journeys.COMMANDS, storing.COMMANDS, database.COMMANDS)
+add_commands(
+    app, pruning.COMMANDS, journeys.COMMANDS, designing.COMMANDS, storing.COMMANDS, database.COMMANDS
+)
 app.add_typer(database.db, name="db")
 
 

@@ -50,14 +50,22 @@ def journey(
 
 
 def check(
-    graph: Graph, *, journeys: Windowed, reading: Reading, threads: Threads = None, as_json: Json = False
+    graph: Graph,
+    *,
+    minimal: Annotated[
+        bool, typer.Option("--minimal", help="Ask too whether every label is needed.")
+    ] = False,
+    journeys: Windowed,
+    reading: Reading,
+    threads: Threads = None,
+    as_json: Json = False,
 ) -> None:
     """Say whether every vertex has a journey to every other. Exit 1 if not.
 
     Example: tcgraph check ward
     """
     with opened(graph, reading, journeys) as source:
-        verdict = tcgraph.check(source.graph, rule=journeys.rule, threads=threads)
+        verdict = tcgraph.check(source.graph, minimal=minimal, rule=journeys.rule, threads=threads)
 
     def describe() -> None:
         if verdict.witness:
@@ -67,9 +75,14 @@ def check(
             )
         else:
             say("Temporally connected: every vertex has a journey to every other.", bold=True)
+        if verdict.removable:
+            say("Not minimal: this label can go, and no pair loses its journey.")
+            step_table([verdict.removable])
+        elif minimal:
+            say("Minimal: no label can go.")
 
     show(verdict, as_json, describe)
-    if not verdict.connected:
+    if not verdict.connected or verdict.removable:
         raise typer.Exit(1)
 
 

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 class Choices(Group):
-    method: Annotated[str, options.text("METHOD", "auto or minimal.")] = "auto"
+    method: Annotated[str, options.text("METHOD", "auto, minimal, k4, router or theta.")] = "auto"
+    seed: options.Seed = 0
     threads: Threads = None
 
 

@@ -17,7 +17,12 @@ from tcgraph.workers import Workers
 
 
 def prune(
-    graph: TemporalGraph, *, method: str = "auto", rule: Rule = STRICT, threads: int | None = None
+    graph: TemporalGraph,
+    *,
+    method: str = "auto",
+    rule: Rule = STRICT,
+    seed: int = 0,
+    threads: int | None = None,
 ) -> Pruning:
     """Drop labels, and keep a journey for exactly the pairs that had one."""
     began, workers = perf_counter(), Workers(threads)
@@ -27,9 +32,14 @@ def prune(
     pairs, count = int(reaches.sum()), len(graph.names)
     if 0 < pairs == count * (count - 1) and (labels := Certifier(flow).hub_labels()) is not None:
         flow = with_labels(flow, labels)
-    flow = shrink(flow, workers)
-    mask = np.zeros(len(graph), np.bool_)
-    mask[only(flow, minimal_arcs(flow)).labels] = True
+    mask, minimal = np.zeros(len(graph), np.bool_), method in ("auto", "minimal")
+    if minimal:
+        flow = shrink(flow, workers)
+        mask[only(flow, minimal_arcs(flow)).labels] = True
+    else:
+        from tcgraph.pruning import paper
+
+        mask[getattr(paper, f"{method}_labels")(graph, flow_of(graph, rule), seed, workers)] = True
     kept = select(graph, mask)
     if count_pairs(flow_of(kept, rule), workers) != pairs:
         raise AssertionError("The pruning lost a pair, so nothing was written. Please report this.")
@@ -40,10 +50,17 @@ def prune(
         len(kept),
         len(graph) - len(kept),
         pairs,
-        True,
+        minimal,
         int(bound),
         bool(bound == len(kept)),
     )
     return Pruning(
-        *figures, None, method, "Every pair that had a journey still has one.", None, kept, mask, job
+        *figures,
+        None,
+        method,
+        "Every pair that had a journey still has one.",
+        None if minimal else "the method does not test each label.",
+        kept,
+        mask,
+        job,
     )

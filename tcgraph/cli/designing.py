@@ -1,0 +1,183 @@
+"""Commands that make labels."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+import tcgraph
+from tcgraph.cli import options
+from tcgraph.cli.commands import Command
+from tcgraph.cli.opening import check_output, opened
+from tcgraph.cli.options import (
+    File,
+    Graph,
+    Json,
+    Name,
+    Output,
+    Reading,
+    Seed,
+    StaticReading,
+    Strictness,
+    Threads,
+)
+from tcgraph.cli.screen import ROWS_SHOWN, counted, say, show
+from tcgraph.cli.words import describe_graph, step_table
+from tcgraph.errors import InputError, check_choice
+
+if TYPE_CHECKING:
+    from tcgraph import TemporalGraph
+
+# For each family: the options that it needs, and those that it may take.
+_FAMILIES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "star": (("vertices",), ()),
+    "hypercube": (("dimension",), ()),
+    "clique": (("vertices",), ("lifetime", "seed")),
+    "gnp": (("vertices", "probability"), ("lifetime", "seed")),
+    "xor-gadget": (("formula",), ()),
+}
+
+
+class Shape(options.Group):
+    vertices: Annotated[int | None, options.text("N", "For star, clique and gnp.")] = None
+    dimension: Annotated[int | None, options.text("K", "For hypercube.")] = None
+    lifetime: Annotated[int | None, options.text("A", "Draw labels from 1..A; by default all differ.")] = None
+    probability: Annotated[float | None, options.text("P", "For gnp: the chance of each edge.")] = None
+    formula: Annotated[str | None, options.text("FILE", "For xor-gadget: two variables a row.")] = None
+
+
+class Placing(Strictness):
+    start: Annotated[str | None, options.text("TIME", "Added labels leave then or later.")] = None
+    end: Annotated[str | None, options.text("TIME", "Added labels arrive by then.")] = None
+
+
+def design(
+    file: File,
+    *,
+    method: Annotated[str, options.text("optimal|tree", "tree is the paper's 2(n-1).")] = "optimal",
+    max_age: Annotated[int | None, options.text("A", "Use no label above A.")] = None,
+    output: Output = None,
+    name: Name = None,
+    strictness: Strictness,
+    reading: StaticReading,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: Json = False,
+) -> None:
+    """Label a static graph with as few labels as join every pair.
+
+    Example: tcgraph design links.csv -o schedule.csv
+    """
+    _check_destinations(output, name, file, as_json=as_json)
+    static = tcgraph.read_static(file, **reading.given())
+    made = tcgraph.design(
+        static, method=method, max_age=max_age, rule=strictness.rule, seed=seed, threads=threads
+    )
+
+    def describe() -> None:
+        say(f"{counted(made.cost, 'label')} join every pair, by time {made.age}.", bold=True)
+        say("This is optimal." if made.optimal else f"Any design needs {made.lower_bound:,} or more.")
+
+    _deliver(made.graph, output, name, made, as_json, describe)
+
+
+def repair(
+    graph: Graph,
+    *,
+    output: Output = None,
+    into: Annotated[str | None, options.text("NEW", "Store the repaired graph under this name.")] = None,
+    placing: Placing,
+    reading: Reading,
+    threads: Threads = None,
+    as_json: Json = False,
+) -> None:
+    """Add few labels, on existing edges, to join every pair.
+
+    Example: tcgraph repair contacts.csv -o connected.csv
+    """
+    _check_destinations(output, into, graph, as_json=as_json)
+    with opened(graph, reading) as source:
+        mended = tcgraph.repair(source.graph, rule=placing.rule, threads=threads)
+
+    def describe() -> None:
+        if not mended.added:
+            say("Already temporally connected: no label is needed.", bold=True)
+            return
+        say(f"Adding {counted(len(mended.added), 'label')} joins every pair; none is spare.", bold=True)
+        step_table(mended.added, limit=ROWS_SHOWN)
+
+    _deliver(mended.graph, output, into, mended, as_json, describe)
+
+
+def generate(
+    family: Annotated[str, Argument(metavar="FAMILY", help=", ".join(_FAMILIES) + ".")],
+    *,
+    shape: Shape,
+    seed: Seed = 0,
+    output: Output = None,
+    name: Name = None,
+    as_json: Json = False,
+) -> None:
+    """Make one of the paper's graphs.
+
+    Example: tcgraph generate clique --vertices 1000 --lifetime 4 -o clique.csv
+    """
+    check_choice("family", family, _FAMILIES)
+    (needed, allowed), given = _FAMILIES[family], shape.given()
+    for option in (*needed, *given):
+        if (option in given) != (option in needed + allowed):
+            remedy = f"takes no --{option}: leave it out" if option in given else f"needs --{option}: add it"
+            raise InputError(f"A {family} {remedy}.")
+    _check_destinations(output, name, *filter(None, [shape.formula]), as_json=as_json)
+    if shape.formula is not None:
+        given["formula"] = _clauses(shape.formula)
+    if "seed" in allowed:
+        given["seed"] = seed
+    graph = getattr(tcgraph.generate, family.replace("-", "_"))(**given)
+    summary = tcgraph.info(graph, name=name)
+    _deliver(graph, output, name, summary, as_json, lambda: describe_graph(summary))
+
+
+def _clauses(file: str) -> list[tuple[str, str]]:
+    formula = tcgraph.read_static(file, directed=False)
+    if formula.dropped.duplicates or formula.dropped.self_loops or formula.dropped.incomplete:
+        raise InputError(f"{file} repeats a clause, or has one without two different variables: correct it.")
+    return [(clause.source, clause.target) for clause in formula]
+
+
+def _check_destinations(output: str | None, name: str | None, *inputs: str, as_json: bool) -> None:
+    from tcgraph.store.names import check_name
+
+    check_output(output, *inputs, as_json=as_json)
+    if name is not None:
+        check_name(name)
+
+
+def _deliver(
+    graph: "TemporalGraph",
+    output: str | None,
+    name: str | None,
+    result: Any,
+    as_json: bool,
+    describe: Command,
+) -> None:
+    # The store goes first, since a name in use must leave no file behind.
+    if name is not None:
+        with tcgraph.connect() as store:
+            store.save(name, graph)
+    if output is not None:
+        tcgraph.write(graph, output)
+
+    def describe_all() -> None:
+        describe()
+        places = [f"stored as {name}"] * (name is not None) + [f"written to {output}"] * (output is not None)
+        say(
+            f"The graph is {' and '.join(places)}."
+            if places
+            else "Nothing was written: add -o FILE to save it."
+        )
+
+    if output != "-":
+        show(result, as_json, describe_all)
+
+
+COMMANDS: list[Command] = [design, repair, generate]

@@ -1,0 +1,1 @@
+"""Choosing labels: for a static graph, and for a temporal one that lacks some."""

@@ -1,0 +1,115 @@
+"""The static graph under a temporal one."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from tcgraph.errors import InfeasibleError
+from tcgraph.graph import TemporalGraph
+from tcgraph.kernels import Array, kernel
+
+_LARGEST_FOR_ALL_DISTANCES = 2000
+
+
+class Forest(NamedTuple):
+    """Shortest paths between a core and the other vertices, each of which has a parent and a depth."""
+
+    children: Array
+    parents: Array
+    depths: Array
+
+    @property
+    def height(self) -> int:
+        return int(self.depths.max(initial=0))
+
+
+class Footprint:
+    """The joined pairs, in order. `edge_of_label` numbers the pair of each of the graph's labels."""
+
+    def __init__(self, graph: TemporalGraph) -> None:
+        self.names, self.directed, self.count = graph.names, graph.directed, len(graph.names)
+        keys = graph.sources * np.int64(self.count) + graph.targets
+        self._keys, self.edge_of_label = np.unique(keys, return_inverse=True)
+        self.tails, self.heads = (ends.astype(np.int32) for ends in np.divmod(self._keys, self.count or 1))
+        arcs = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), (self.count, self.count))
+        self.ahead: Any = arcs if self.directed else (arcs + arcs.T).tocsr()
+        self.back: Any = arcs.T.tocsr() if self.directed else self.ahead
+
+    def edges_between(self, tails: Array, heads: Array) -> Array:
+        if not self.directed:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        return np.searchsorted(self._keys, tails * np.int64(self.count) + heads)
+
+    def require_connected(self) -> None:
+        for inward in (False, True) if self.count else ():
+            apart = np.flatnonzero(np.isinf(self.distances(0, inward=inward)))
+            if len(apart):
+                source, target = (self.names[0], self.names[apart[0]])[:: -1 if inward else 1]
+                raise InfeasibleError(
+                    f"The graph is not {'strongly ' * self.directed}connected: no path leads from {source!r} "
+                    f"to {target!r}, so no labels can join them. Add an edge, or take one part at a time.",
+                    witness=(source, target),
+                )
+
+    def distances(self, vertex: int, *, inward: bool = False) -> Array:
+        return csgraph.dijkstra(self.back if inward else self.ahead, indices=vertex, unweighted=True)
+
+    def forest(self, core: list[int], *, inward: bool = False) -> Forest:
+        depths, parents, _ = csgraph.dijkstra(
+            self.back if inward else self.ahead,
+            indices=core,
+            unweighted=True,
+            min_only=True,
+            return_predecessors=True,
+        )
+        children = np.flatnonzero(parents >= 0)
+        return Forest(children, parents[children], depths[children].astype(np.int64))
+
+    @property
+    def centre(self) -> int:
+        """A vertex near all others: the best on a small graph or a tree, a good one otherwise."""
+        return self._extent[0]
+
+    @property
+    def far_pair(self) -> tuple[int, int]:
+        """Two vertices far apart: a diameter apart on a small graph or a tree."""
+        return self._extent[1]
+
+    @cached_property
+    def _extent(self) -> tuple[int, tuple[int, int]]:
+        if self.count <= _LARGEST_FOR_ALL_DISTANCES and self.count * self.ahead.nnz < 10**8:
+            table = csgraph.dijkstra(self.ahead, unweighted=True)
+            return int((table.max(0) + table.max(1)).argmin()), divmod(int(table.argmax()), self.count)
+        source = int(self.distances(0, inward=True).argmax())
+        from_source = self.distances(source)
+        target = int(from_source.argmax())
+        return int(np.maximum(from_source, self.distances(target, inward=True)).argmin()), (source, target)
+
+    def four_cycle(self) -> list[int] | None:
+        """The vertices of a cycle of four, in order round it (Chiba and Nishizeki, 1985)."""
+        order = np.argsort(-np.diff(self.ahead.indptr), kind="stable")
+        starts, neighbours = self.ahead.indptr.astype(np.int64), self.ahead.indices.astype(np.int32)
+        done, (seen_from, through) = np.zeros(self.count, np.bool_), np.full((2, self.count), -1)
+        cycle = _four_cycle(starts, neighbours, order, done, seen_from, through)
+        return list(cycle) if cycle[0] >= 0 else None
+
+
+@kernel
+def _four_cycle(
+    starts: Array, neighbours: Array, order: Array, done: Array, seen_from: Array, through: Array
+) -> tuple[int, int, int, int]:
+    # By falling degree, so that an edge costs only the smaller of its two degrees: a star is linear.
+    for vertex in order:
+        done[vertex] = True
+        for middle in neighbours[starts[vertex] : starts[vertex + 1]]:
+            if done[middle]:
+                continue
+            for opposite in neighbours[starts[middle] : starts[middle + 1]]:
+                if done[opposite]:
+                    continue
+                if seen_from[opposite] == vertex:
+                    return vertex, middle, opposite, through[opposite]
+                seen_from[opposite], through[opposite] = vertex, middle
+    return -1, -1, -1, -1
