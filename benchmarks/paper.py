@@ -13,7 +13,7 @@ from benchmarks.common import print_table, timed
 from tcgraph import InfeasibleError, Rule, TemporalGraph, generate
 
 Rows = Iterator[tuple[object, ...]]
-TRIALS = 20
+TRIALS = 10
 
 
 def static(sources: np.ndarray, targets: np.ndarray, *, directed: bool = False) -> TemporalGraph:
@@ -96,7 +96,7 @@ def theta_routers() -> Rows:
 
 
 def success_rates() -> Rows:
-    for probability in (0.02, 0.03, 0.04, 0.05, 0.6, 0.7, 0.8):
+    for probability in (0.05, 0.06, 0.07, 0.1, 0.6, 0.7, 0.8):
         graphs = [generate.gnp(1000, probability, lifetime=4, seed=seed) for seed in range(TRIALS)]
         connected = [graph for graph in graphs if tcgraph.check(graph).connected]
         yield probability, len(connected), sum(kept_by(graph, "theta") is not None for graph in connected)

@@ -77,7 +77,7 @@ def xor_freed_labels(formula: _Formula, assignment: Mapping[object, bool]) -> li
     if missing := [x for x in variables if x not in truth]:
         raise InputError(f"The assignment leaves out {missing[0]!r}: give each variable True or False.")
     # A false variable keeps its paths through u, and a true one those through v.
-    sides = {x: "vu" if truth[x] else "uv" for x in variables}
+    sides = {x: ("v", "u") if truth[x] else ("u", "v") for x in variables}
     freed = []
     for x, (used, idle) in sides.items():
         freed += [
@@ -102,7 +102,7 @@ def _gadget_labels(clauses: list[tuple[str, str]], variables: list[str]) -> Iter
     for base in bases:
         yield from (("s" + base, "u" + base, 1), ("s" + base, "v" + base, 1), ("t0", "s" + base, 6))
     for branch, (x, y) in zip(branches, clauses, strict=True):
-        for side, mirrored in ("uv", "vu"):
+        for side, mirrored in (("u", "v"), ("v", "u")):
             yield from ((f"{side}0.{x}", side + branch, 3), (f"{side}0.{y}", mirrored + branch, 3))
             yield side + branch, "t" + branch, 4
         yield from (("t" + branch, "w" + branch, 1), ("t0", "t" + branch, 5))

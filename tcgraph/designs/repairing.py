@@ -78,7 +78,7 @@ class _Offers:
         for schedule in cheapest_first(self._footprint, strict=self._strict)[0]:
             longest = np.zeros(schedule.age, np.int64)
             np.maximum.at(longest, schedule.times - 1, self._usual[schedule.edges])
-            offsets = [0, *accumulate(max(1, grid.slots_in(span)) for span in longest)]
+            offsets = [0, *accumulate(max(1, grid.slots_in(span)) for span in longest.tolist())]
             latest = self._last - offsets[-2] - grid.slots_in(longest[-1])
             if latest < self._first:
                 continue
@@ -100,15 +100,13 @@ class _Offers:
         graph, ticks = self._graph, self._grid.ticks(slots)[schedule.times - 1]
         inside = time.add(graph.time_kind, ticks, self._usual[schedule.edges]) <= self._window[1]
         edges, ticks = schedule.edges[inside], ticks[inside]
-        columns = zip(
-            (graph.sources, graph.targets, graph._ticks, duration_ticks(graph)),
-            (self._footprint.tails[edges], self._footprint.heads[edges], ticks, self._usual[edges]),
-            strict=True,
-        )
-        sources, targets, ticks, spans = map(np.concatenate, columns)
+        sources = np.concatenate((graph.sources, self._footprint.tails[edges]))
+        targets = np.concatenate((graph.targets, self._footprint.heads[edges]))
+        ticks = np.concatenate((graph._ticks, ticks))
+        spans = np.concatenate((duration_ticks(graph), self._usual[edges]))
         # Each label's row rides along as a property; of two equal labels the old one stays.
-        marks = {"row": np.arange(len(ticks))}
-        both = arrange(graph.names, sources, targets, ticks, spans, graph.directed, graph.time_kind, marks)  # type: ignore[arg-type]
+        marks: dict[str, Array] = {"row": np.arange(len(ticks))}
+        both = arrange(graph.names, sources, targets, ticks, spans, graph.directed, graph.time_kind, marks)
         rows = np.minimum(both.properties["row"], len(graph))
         values = {
             name: np.append(column, np.array([None]))[rows] for name, column in graph.properties.items()
