@@ -1,0 +1,127 @@
+"""A walk along a course that tries each label against the deadlines, within a counted effort."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tcgraph import progress
+from tcgraph.journeys.plan import COPY
+from tcgraph.kernels import BLOCK_WORDS, Array, block_rows, inlined, kernel, merge_row
+from tcgraph.pruning.timely.course import Course, query_bit, set_bit
+from tcgraph.pruning.timely.covering import Deadlines
+from tcgraph.pruning.timely.trial import NEEDED, SPARE, UNDECIDED, Trial, Walk, new_trial, try_without
+
+_WAITING = 0
+# One label may spend this many even shares of the effort left, so hard ones cannot starve the rest.
+_SHARES = 6
+_WORK_BETWEEN_INTERRUPTS = 20_000_000
+# A plain sweep does several operations in the time of one of a trial.
+_SWEPT_PER_EFFORT = 4
+
+
+class Verdicts(NamedTuple):
+    """Masks over the graph's labels, and the effort left. A label tried but in neither is undecided."""
+
+    spare: Array
+    needed: Array
+    effort: int
+
+
+def walk_bytes(course: Course) -> int:
+    return 8 * BLOCK_WORDS * course.rows * (len(course.starts) + 2)
+
+
+def judge(
+    course: Course, deadlines: Deadlines, due: Array, tried: Array, effort: int, *, dropping: bool
+) -> Verdicts:
+    """Find which `tried` labels the deadlines need. If `dropping`, each spare one goes before the next."""
+    size, blocks = len(course.labels), len(course.starts)
+    last_reads, last_operations = np.zeros(size, np.bool_), np.zeros(len(tried), np.int32)
+    _find_last_uses(course, np.zeros(course.rows, np.bool_), last_reads, last_operations)
+    rows, kept = block_rows(course.rows * blocks), np.ones(len(tried), np.bool_)
+    walk, trial = (
+        Walk(rows, deadlines.lows.copy(), kept, due, last_reads, last_operations),
+        new_trial(course.rows),
+    )
+    verdicts = np.where(tried, _WAITING, UNDECIDED).astype(np.int8)
+    position, waiting = 0, int(tried.sum())
+    with progress.task("Testing each label" if dropping else "Finding forced labels", size) as bar:
+        while waiting and effort > 0:
+            before = position
+            position, waiting, effort = _walk_on(
+                course, deadlines, walk, trial, verdicts, dropping, position, waiting, effort
+            )
+            bar.advance(position - before)
+    return Verdicts(verdicts == SPARE, verdicts == NEEDED, effort)
+
+
+@kernel
+def _find_last_uses(course: Course, live: Array, last_reads: Array, last_operations: Array) -> None:
+    for operation in range(len(course.labels) - 1, -1, -1):
+        label, read = course.labels[operation], course.reads[operation]
+        last_reads[operation] = read >= course.vertices and not live[read]
+        live[read], live[course.writes[operation]] = True, False
+        if label >= 0:
+            last_operations[label] = max(last_operations[label], operation)
+
+
+@kernel
+def _walk_on(
+    course: Course,
+    deadlines: Deadlines,
+    walk: Walk,
+    trial: Trial,
+    verdicts: Array,
+    dropping: bool,
+    low: int,
+    waiting: int,
+    effort: int,
+) -> tuple[int, int, int]:
+    pause, oldest, started = max(0, effort - _WORK_BETWEEN_INTERRUPTS), 0, 0
+    while waiting and effort > pause:
+        high = course.ends[low]
+        while started < len(course.starts) and course.starts[started] <= low:
+            started += 1
+        while oldest < started and walk.pending[oldest] == deadlines.highs[oldest]:
+            oldest += 1
+        for label in course.labels[low:high]:
+            if label < 0 or verdicts[label] != _WAITING:
+                continue
+            if effort <= pause:
+                return low, waiting, effort
+            limit, verdict, spent = min(effort, _SHARES * effort // waiting), SPARE, 0
+            # The latest queries have had the least time to find another way.
+            for block in range(started - 1, oldest - 1, -1):
+                verdict, cost = try_without(course, deadlines, walk, trial, block, label, low, limit - spent)
+                spent += cost
+                if verdict != SPARE:
+                    break
+            verdicts[label], walk.kept[label] = verdict, verdict != SPARE or not dropping
+            waiting, effort = waiting - 1, effort - spent
+        effort -= _carry_out(course, walk, oldest, started, low, high) // _SWEPT_PER_EFFORT
+        for block in range(oldest, started):
+            gain = walk.pending[block]
+            while gain < deadlines.highs[block] and walk.due[deadlines.gains.operations[gain]] <= high:
+                gain += 1
+            walk.pending[block] = gain
+        low, effort = high, effort - (started - oldest) // _SWEPT_PER_EFFORT
+    return low, waiting, effort
+
+
+@inlined
+def _carry_out(course: Course, walk: Walk, oldest: int, started: int, low: int, high: int) -> int:
+    blocks, spent, rising, again = len(course.starts), 0, True, True
+    while again:
+        changed = False
+        for step in range(high - low):
+            operation = low + step if rising else high - 1 - step
+            label = course.labels[operation]
+            read, write = course.reads[operation] * blocks, course.writes[operation] * blocks
+            if label < COPY:
+                set_bit(walk.rows, write + started - 1, query_bit(label, started - 1))
+            elif label == COPY or walk.kept[label]:
+                for block in range(oldest, started):
+                    changed |= merge_row(walk.rows, read + block, write + block, -int(label != COPY))
+                spent += started - oldest
+        rising, again = not rising, changed and high - low > 1
+    return spent
