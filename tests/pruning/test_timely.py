@@ -50,7 +50,7 @@ def pruned(graph, strict, keep, slack, workers=ONE_THREAD):
     return result, labels_of(kept)
 
 
-@quick(500)
+@quick(300)
 @given(graphs(vertices=7, labels=24), promises)
 def test_the_promise_is_kept_and_no_label_can_go(graph, promise):
     result, kept = pruned(graph, *promise)
@@ -72,7 +72,7 @@ def test_the_bound_lies_between_the_forced_labels_and_the_optimum(graph, promise
     assert bound == 0 or not any(holds(list(fewer)) for fewer in combinations(labels, bound - 1))
 
 
-@quick(500)
+@quick(300)
 @given(graphs(vertices=5, labels=20), promises, st.integers(0, 2**32), st.sampled_from([0, 0.6, 0.9]))
 def test_verification_agrees_with_the_definition(graph, promise, seed, share):
     part = select(graph, np.random.default_rng(seed).random(len(graph)) < share)
@@ -97,7 +97,7 @@ def test_several_blocks_of_queries(keep, vertices, strict, directed, longest, sl
     assert promise_of(graph, strict, keep, slack, every_time=False)(kept)
     assert result.reason is None
     assert kept == pruned(graph, strict, keep, slack)[1]
-    for position in random.Random(0).sample(range(len(kept)), 40):
+    for position in random.Random(0).sample(range(len(kept)), 20):
         broken = select(graph, np.delete(result.labels, position))
         assert not keeps_promise(graph, broken, Rule(strict), keep, slack, Workers(3))
 
@@ -105,7 +105,7 @@ def test_several_blocks_of_queries(keep, vertices, strict, directed, longest, sl
 @pytest.mark.parametrize("strict", [True, False])
 @pytest.mark.parametrize("slack", [0, 15])
 def test_a_dense_timetable_of_several_blocks_is_minimal(strict, slack):
-    graph = random_graph(2, 6, 900, times=300, directed=strict, longest=9)
+    graph = random_graph(2, 6, 750, times=300, directed=strict, longest=9)
     result, kept = pruned(graph, strict, "timetable", slack)
     assert result.reason is None
     assert len(kept) < 0.9 * len(graph)

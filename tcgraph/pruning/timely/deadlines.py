@@ -48,7 +48,7 @@ def limits_of(graph: TemporalGraph, course: Course, slack: int) -> Array:
 def gains_of(course: Course, block: int, stop: int) -> Gains:
     """The gains of one block of queries, in an unrolled course, before operation `stop`."""
     budget = memory_budget()
-    gains = new_gains(min(most_gains(course), budget // (2 * GAIN_BYTES)))
+    gains = new_gains(min(most_gains(course), budget // (4 * GAIN_BYTES)))
     count = _record(course, block, stop, block_rows(course.rows), block_rows(course.vertices), gains)
     if count == _NO_ROOM:
         raise OverBudgetError("Following arrival times", budget)

@@ -44,7 +44,7 @@ def judge(
         new_trial(course.rows),
     )
     verdicts = np.where(tried, _WAITING, UNDECIDED).astype(np.int8)
-    position, waiting = 0, int(tried.sum())
+    position, waiting, probation = 0, int(tried.sum()), effort - effort // 8
     with progress.task("Testing each label" if dropping else "Finding forced labels", size) as bar:
         while waiting and effort > 0:
             before = position
@@ -52,7 +52,14 @@ def judge(
                 course, deadlines, walk, trial, verdicts, dropping, position, waiting, effort
             )
             bar.advance(position - before)
+            # Where most trials are cut short, more of them would take long and drop little.
+            if dropping and waiting and effort < probation and _mostly_undecided(verdicts[tried]):
+                effort = 0
     return Verdicts(verdicts == SPARE, verdicts == NEEDED, effort)
+
+
+def _mostly_undecided(verdicts: Array) -> bool:
+    return bool(2 * np.count_nonzero(verdicts == UNDECIDED) > np.count_nonzero(verdicts != _WAITING))
 
 
 @kernel
