@@ -53,7 +53,7 @@ def test_the_gadget_frees_9n_plus_k_and_more_can_go(cubic, best_cut):
         left = graph_of(labels_of(set(gadget) - set(freed)), vertices=gadget.names)
         assert len(gadget) - len(left) == 9 * count + sum(truth[x] != truth[y] for x, y in formula)
         assert tcgraph.check(left).connected
-    assert tcgraph.prune(gadget).removed > 9 * count + best_cut
+    assert tcgraph.prune(gadget).removed >= {4: 50, 6: 72}[count] > 9 * count + best_cut
 
 
 @pytest.mark.parametrize(

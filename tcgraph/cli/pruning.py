@@ -18,7 +18,19 @@ if TYPE_CHECKING:
 
 
 class Choices(Group):
-    method: Annotated[str, options.text("METHOD", "auto, minimal, k4, router or theta.")] = "auto"
+    method: Annotated[str, options.text("METHOD", "auto, minimal, exact, clique, k4, router or theta.")] = (
+        "auto"
+    )
+    seconds: Annotated[float | None, options.text("S", "Search this long; Ctrl-C keeps the best so far.")] = (
+        None
+    )
+    keep: Annotated[
+        str,
+        options.text(
+            "PROMISE", "reachability; arrivals (no first arrival gets later); or timetable (nor any other)."
+        ),
+    ] = "reachability"
+    slack: Annotated[str | None, options.text("SPAN", "With --keep: let arrivals be this much later.")] = None
     seed: options.Seed = 0
     threads: Threads = None
 
@@ -94,7 +106,9 @@ def prune(
 
 def _check_choices(graph: "TemporalGraph", rule: "Rule", choices: Choices) -> None:
     """Refuse wrong options before anything is stored."""
-    rule.refuse("prune", "start", "end", "max_wait")
+    from tcgraph.pruning.request import Request
+
+    Request(choices.method, choices.keep, choices.slack, choices.seconds).check(graph.time_kind, rule)
 
 
 def _stored(store: "Store", name: str, graph: "TemporalGraph") -> "TemporalGraph":

@@ -1,6 +1,7 @@
 """Labels for a static graph, as few as make it temporally connected."""
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from tcgraph.workers import Workers
 
 # A tight deadline is met by pruning every edge at every time.
 MAX_CANDIDATES = 50_000_000
+_LARGEST_TO_PROVE, _SECONDS_TO_PROVE = 100, 5
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,9 @@ def design(
     everything = _labelled(footprint, every_time(footprint, max_age))
     if pair := unjoined_pair(everything, rule, Workers(threads)):
         _require_within(footprint, pair, max_age, rule)
-    pruning = prune(everything, rule=rule, seed=seed, threads=threads)
+    provable = len(everything) <= _LARGEST_TO_PROVE and find_spec("ortools") is not None
+    method, seconds = ("exact", _SECONDS_TO_PROVE) if provable else ("auto", None)
+    pruning = prune(everything, method=method, seconds=seconds, rule=rule, seed=seed, threads=threads)
     return _design_of(pruning.graph, max(bound, pruning.lower_bound))
 
 

@@ -50,7 +50,14 @@ def indexed(graph: TemporalGraph, rule: Rule, name: str, build: Callable[[], Ind
 
 def only(flow: Flow, arcs: Array) -> Flow:
     """The flow with these arcs alone, given as a mask or as numbers in order."""
-    return Flow(flow.vertices, flow.both_ways, *(column[arcs] for column in flow[2:]))
+    places = arcs.nonzero()[0] if arcs.dtype == np.bool_ else arcs.astype(np.intp, copy=False)
+    return Flow(flow.vertices, flow.both_ways, *[column.take(places) for column in flow[2:]])
+
+
+def distinct(numbers: Array) -> Array:
+    """As `np.unique`, which hashes and is several times slower."""
+    ordered = np.sort(numbers)
+    return np.concatenate((ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]))
 
 
 def with_labels(flow: Flow, labels: Array) -> Flow:

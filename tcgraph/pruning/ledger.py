@@ -12,7 +12,6 @@ from tcgraph.journeys.plan import Plan
 from tcgraph.kernels import Array, has_bit, inlined, lowest_bit
 
 NO_ROW = -1
-_HOLDERS_LISTED = 64
 
 
 class Side(NamedTuple):
@@ -61,7 +60,7 @@ def _new_side(plan: Plan) -> Side:
         np.zeros((plan.rows, words), np.int64),
         np.full(plan.vertices, -1, np.int32),
         np.zeros(1, np.int64),
-        np.empty((plan.vertices, _HOLDERS_LISTED), np.int32),
+        np.empty((plan.vertices, min(max(16, plan.vertices // 64), 64)), np.int32),
         np.zeros(plan.vertices, np.int32),
         np.full(words, -1, np.int64),
         np.full(plan.vertices, -1, np.int64),
@@ -89,7 +88,7 @@ def _list_holder(side: Side, row: int, word: int, gained: int, operation: int) -
         bit = 64 * word + lowest_bit(bits)
         side.holders[bit, side.held[bit]] = row
         side.held[bit] += 1
-        if side.held[bit] == _HOLDERS_LISTED:
+        if side.held[bit] == side.holders.shape[1]:
             side.short[word] &= ~(bits & -bits)
             side.filled_at[bit] = operation
         bits &= bits - 1

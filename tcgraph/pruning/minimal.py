@@ -35,24 +35,30 @@ def shrink(flow: Flow, workers: Workers, *, worthwhile: float = 0.1) -> Flow:
     return flow
 
 
-def minimal_arcs(flow: Flow, tried: Array | None = None) -> Array:
+def minimal_arcs(flow: Flow, tried: Array | None = None, lost: Array | None = None) -> Array:
     """Drop each `tried` arc, by default all, whose loss breaks no pair. Returns the mask of those kept.
 
     Arcs are tried in order of arrival. None of the tried ones that stay could go afterwards.
+    `lost[arc, way]` receives a pair that needs a tried arc in that direction, or -1 for none.
     """
-    return _run_pass(flow, tried, dropping=True)
+    return _run_pass(flow, tried, lost, dropping=True)
 
 
 def needed_arcs(flow: Flow, tried: Array | None = None) -> Array:
     """The mask of the `tried` arcs whose loss alone, from the whole flow, breaks a pair."""
-    needed = _run_pass(flow, tried, dropping=False)
+    needed = _run_pass(flow, tried, None, dropping=False)
     return needed if tried is None else needed & tried
 
 
-def _run_pass(flow: Flow, tried: Array | None, *, dropping: bool) -> Array:
+def new_lost(count: int) -> Array:
+    return np.full((count, 2, 2), -1, np.int32)
+
+
+def _run_pass(flow: Flow, tried: Array | None, lost: Array | None, *, dropping: bool) -> Array:
     plan, count = plan_of(flow), len(flow.labels)
     words, budget = row_words(flow.vertices), memory_budget()
     tried = np.ones(count, np.bool_) if tried is None else tried
+    lost = new_lost(0) if lost is None else lost
     kept, verdicts = np.ones((2, count), np.bool_)
     instant = new_instant(plan, kept) if has_instant_arcs(flow) else None
     # Places in the log are 32 bits wide.
@@ -67,8 +73,8 @@ def _run_pass(flow: Flow, tried: Array | None, *, dropping: bool) -> Array:
         ledger = new_ledger(plan)
         logged = _look_ahead(flow, plan, ledger, log)
         if logged != _LOG_FULL:
-            doubt = Doubt(*np.empty((4, words), np.int64))
-            _decide(flow, plan, ledger, log, logged, doubt, instant, tried, dropping, kept, verdicts)
+            doubt = Doubt(*np.empty((5, words + 1), np.int64))
+            _decide(flow, plan, ledger, log, logged, doubt, instant, tried, dropping, kept, verdicts, lost)
             return verdicts
     raise OverBudgetError(f"Testing each label on {flow.vertices:,} vertices", budget)
 
@@ -115,6 +121,7 @@ def _decide(
     dropping: bool,
     kept: Array,
     verdicts: Array,
+    lost: Array,
 ) -> None:
     ways, low = 2 if flow.both_ways else 1, 0
     while low < len(plan.arcs):
@@ -132,12 +139,18 @@ def _decide(
             arc = plan.arcs[first]
             if tried[arc]:
                 needed = kept[arc] = False
-                for operation in range(first, first + ways):
-                    read, write = plan.reads[operation], plan.writes[operation]
+                for way in range(ways):
+                    read, write, breaks = plan.reads[first + way], plan.writes[first + way], False
                     if together == 1:
-                        needed = needed or is_needed(ledger, doubt, read, write, high)
+                        breaks = is_needed(ledger, doubt, read, write, high)
                     elif instant is not None:
-                        needed = needed or is_needed_in_instant(ledger, doubt, instant, read, write)
+                        breaks = is_needed_in_instant(ledger, doubt, instant, read, write)
+                    needed |= breaks
+                    if len(lost):
+                        lost[arc, way, 0] = doubt.lost[0] if breaks else -1
+                        lost[arc, way, 1] = doubt.lost[1] if breaks else -1
+                    elif needed:
+                        break
                 verdicts[arc], kept[arc] = needed, needed or not dropping
         _carry_out(plan, ledger, kept, low, high, together > 1)
         low = high

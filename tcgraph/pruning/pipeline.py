@@ -1,18 +1,22 @@
 """From a graph to a verified pruning."""
 
+from dataclasses import asdict
 from time import perf_counter
 
 import numpy as np
 
+from tcgraph import progress
 from tcgraph.graph import TemporalGraph, select
-from tcgraph.journeys.certificates import Certifier
-from tcgraph.journeys.flow import flow_of, only, with_labels
+from tcgraph.journeys.flow import flow_of
 from tcgraph.journeys.reach import graph_sweep
 from tcgraph.journeys.sweep import count_pairs, reach_counts
-from tcgraph.pruning.minimal import minimal_arcs, shrink
+from tcgraph.pruning.bounds import Bound
+from tcgraph.pruning.methods import Choice, choose
+from tcgraph.pruning.problem import Problem
+from tcgraph.pruning.request import Request
 from tcgraph.pruning.result import Pruning
 from tcgraph.results import job_since
-from tcgraph.time import STRICT, Rule
+from tcgraph.time import STRICT, Rule, Span, time_text
 from tcgraph.workers import Workers
 
 
@@ -20,47 +24,77 @@ def prune(
     graph: TemporalGraph,
     *,
     method: str = "auto",
+    keep: str = "reachability",
+    slack: Span | None = None,
+    seconds: float | None = None,
     rule: Rule = STRICT,
     seed: int = 0,
     threads: int | None = None,
 ) -> Pruning:
-    """Drop labels, and keep a journey for exactly the pairs that had one."""
-    began, workers = perf_counter(), Workers(threads)
-    rule.refuse("prune", "start", "end", "max_wait")
-    flow = flow_of(graph, rule)
-    reaches, reached_by = reach_counts(graph_sweep(graph, rule), workers)
-    pairs, count = int(reaches.sum()), len(graph.names)
-    if 0 < pairs == count * (count - 1) and (labels := Certifier(flow).hub_labels()) is not None:
-        flow = with_labels(flow, labels)
-    mask, minimal = np.zeros(len(graph), np.bool_), method in ("auto", "minimal")
-    if minimal:
-        flow = shrink(flow, workers)
-        mask[only(flow, minimal_arcs(flow)).labels] = True
-    else:
-        from tcgraph.pruning import paper
+    """Drop labels, and keep a journey for exactly the pairs that had one.
 
-        mask[getattr(paper, f"{method}_labels")(graph, flow_of(graph, rule), seed, workers)] = True
+    `minimal` drops labels until none can go. `auto` then searches briefly for a smaller set, and
+    for `seconds` more if given; without `seconds`, the seed alone decides the result. `exact` goes
+    on to prove the optimum, for `seconds` or a minute. `clique` keeps at most 7n labels of a clique,
+    and `k4`, `router` and `theta` are the paper's. With `keep="arrivals"` no pair's first arrival
+    gets later by more than `slack`, and with `"timetable"` that holds for every time of departure.
+
+    Every result is verified afresh, and comes with a lower bound on the size of any other.
+
+    >>> from tcgraph import generate
+    >>> pruning = prune(generate.clique(20))
+    >>> pruning.labels, pruning.kept, pruning.optimal
+    (190, 36, True)
+    """
+    began, workers, request = perf_counter(), Workers(threads), Request(method, keep, slack, seconds, seed)
+    request.check(graph.time_kind, rule)
+    flow, sweep = flow_of(graph, rule), graph_sweep(graph, rule)
+    numbered = flow._replace(labels=np.arange(len(graph), dtype=np.int32))
+    problem = Problem(numbered, sweep, *reach_counts(sweep, workers), seed, workers)
+    mask = np.zeros(len(graph), np.bool_)
+    if keep == "reachability":
+        choice = choose(graph, problem, request)
+        mask[flow.labels[choice.kept]] = True
+    else:
+        from tcgraph.pruning.timely import timely_labels
+
+        timely = timely_labels(graph, rule, keep, request.slack_ticks(graph.time_kind), workers)
+        choice = Choice(timely.labels, max(timely.lower_bound, Bound(problem).value), timely.reason)
+        mask[choice.kept] = True
     kept = select(graph, mask)
-    if count_pairs(flow_of(kept, rule), workers) != pairs:
-        raise AssertionError("The pruning lost a pair, so nothing was written. Please report this.")
-    bound = (max(np.count_nonzero(reaches), np.count_nonzero(reached_by)) + 1) // 2
-    job = job_since(began, "prune", graph, rule, method=method)
-    figures = (
-        len(graph),
-        len(kept),
-        len(graph) - len(kept),
-        pairs,
-        minimal,
-        int(bound),
-        bool(bound == len(kept)),
-    )
+    _verify(graph, kept, rule, request, problem)
+    optimal, mask.flags.writeable = choice.bound == len(kept), False
+    parameters = asdict(request) | {"slack": None if slack is None else time_text(slack)}
     return Pruning(
-        *figures,
-        None,
-        method,
-        "Every pair that had a journey still has one.",
-        None if minimal else "the method does not test each label.",
-        kept,
-        mask,
-        job,
+        labels=len(graph),
+        kept=len(kept),
+        removed=len(graph) - len(kept),
+        pairs=problem.pairs,
+        minimal=optimal or choice.reason is None,
+        lower_bound=choice.bound,
+        optimal=optimal,
+        run=None,
+        method=method,
+        preserved=request.in_words(graph.time_kind),
+        reason=None if optimal else choice.reason,
+        graph=kept,
+        mask=mask,
+        _job=job_since(began, "prune", graph, rule, **parameters),
     )
+
+
+def _verify(
+    graph: TemporalGraph, kept: TemporalGraph, rule: Rule, request: Request, problem: Problem
+) -> None:
+    with progress.task("Verifying"):
+        # Fewer labels cannot join a new pair, so equal counts mean equal pairs.
+        sound = count_pairs(flow_of(kept, rule), problem.workers) == problem.pairs
+        if sound and request.keep != "reachability":
+            from tcgraph.pruning.timely import keeps_promise
+
+            slack = request.slack_ticks(graph.time_kind)
+            sound = keeps_promise(graph, kept, rule, request.keep, slack, problem.workers)
+    if not sound:
+        raise AssertionError(
+            "The pruning failed its verification, so nothing was written. Please report this."
+        )

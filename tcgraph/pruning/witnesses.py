@@ -11,12 +11,16 @@ from tcgraph.pruning.ledger import NO_ROW, Ledger, Side, witness, words_used
 
 
 class Doubt(NamedTuple):
-    """The pairs that may depend on one arc, `sources` x `targets`, and room to work through them."""
+    """The pairs that may depend on one arc, `sources` x `targets`, and room to work through them.
+
+    Where the arc is needed, `lost` holds the two vertices of a pair that shows it.
+    """
 
     sources: Array
     targets: Array
     alike: Array
     unserved: Array
+    lost: Array
 
 
 class Instant(NamedTuple):
@@ -51,6 +55,7 @@ def is_needed_in_instant(ledger: Ledger, doubt: Doubt, instant: Instant, read: i
     """For an operation of an instant that is undone as a whole, whose arc is marked as not kept."""
     came, goes, position = ledger.came, ledger.goes, instant.span[1]
     if _bridge(ledger, came.bit_of[read], goes.bit_of[write], position, instant)[0] == NO_ROW:
+        doubt.lost[0], doubt.lost[1] = read, write
         return True
     doubt.sources[:] = 0
     doubt.targets[:] = 0
@@ -81,7 +86,7 @@ def _trim(bits: Array, words: int) -> int:
 @inlined
 def _some_pair_is_lost(ledger: Ledger, doubt: Doubt, position: int, instant: Instant | None) -> bool:
     """Serve the least spread source first; its witnesses serve all that they hold in common."""
-    sources, targets, alike, unserved = doubt
+    sources, targets, alike, unserved, lost = doubt
     wide, deep = _trim(sources, words_used(ledger.came)), _trim(targets, words_used(ledger.goes))
     while wide and deep:
         source = 64 * (wide - 1) + highest_bit(sources[wide - 1])
@@ -94,6 +99,7 @@ def _some_pair_is_lost(ledger: Ledger, doubt: Doubt, position: int, instant: Ins
             target = 64 * (left - 1) + highest_bit(unserved[left - 1])
             entry, way_out = _bridge(ledger, source, target, position, instant)
             if entry == NO_ROW:
+                lost[0], lost[1] = ledger.came.holders[source, 0], ledger.goes.holders[target, 0]
                 return True
             held, served = ledger.came.rows[entry], ledger.goes.rows[way_out]
             for word in range(wide):

@@ -88,6 +88,11 @@ def test_any_age_from_the_diameter_on_is_met(network):
         assert made.age <= age
 
 
+def test_a_six_cycle_at_age_three_costs_nine():
+    made = tcgraph.design(static(nx.cycle_graph(6)), max_age=3)
+    assert (made.cost, made.lower_bound, made.optimal) == (9, 9, True)
+
+
 def test_a_graph_in_parts_names_two_vertices():
     with pytest.raises(InfeasibleError) as refusal:
         tcgraph.design(graph_of([("a", "b", 0), ("b", "c", 0), ("c", "b", 0)], directed=True))

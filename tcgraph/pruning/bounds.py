@@ -1,0 +1,114 @@
+"""How few labels any pruning can keep. docs/pruning.md proves each argument."""
+
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from tcgraph import progress
+from tcgraph.journeys.flow import Flow, has_instant_arcs, only
+from tcgraph.journeys.mutual import greedy_clique, reach_matrix
+from tcgraph.kernels import Array, inlined, kernel
+from tcgraph.memory import OverBudgetError
+from tcgraph.pruning.ledger import row_words
+from tcgraph.pruning.minimal import minimal_arcs, needed_arcs, new_lost
+from tcgraph.pruning.packing import pack_cuts
+from tcgraph.pruning.problem import Problem
+
+# Efforts are counts, never seconds, so that a bound is the same on every machine.
+_PAIRS_FOR_A_CLIQUE = 16_000_000
+_WORDS_FOR_FORCED_LABELS = 200_000_000
+_LABELS_SWEPT_FOR_CUTS = 30_000_000
+_ROUNDS_OF_CUTS = range(20, 300)
+
+
+class Bound:
+    """The best argument in each connected part of the footprint. Parts share no label, so they add up."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, flow = problem, problem.flow
+        self._part = np.arange(flow.vertices)
+        _join_parts(flow.tails, flow.heads, self._part)
+        self._sizes = self._by_part(np.arange(flow.vertices))
+        self._best = self._gossip(self._reaching_all())
+        self.forced = np.zeros(len(flow.labels), np.bool_)
+        if not flow.both_ways:
+            self._offer(self._by_part(np.flatnonzero(problem.reaches)))
+            self._offer(self._by_part(np.flatnonzero(problem.reached_by)))
+
+    @property
+    def value(self) -> int:
+        return int(self._best.sum())
+
+    def tighten(self, kept: Array, *, effort: float = 1) -> None:
+        """Try the costlier arguments, guided by the arcs of a pruning, until one meets its size."""
+        flow = self._problem.flow
+        with progress.task("Bounding"), suppress(OverBudgetError):
+            if self.value < len(kept) and flow.vertices**2 <= _PAIRS_FOR_A_CLIQUE * effort:
+                self._offer(self._gossip(self._by_part(self._clique)))
+            words = len(flow.labels) * row_words(flow.vertices)
+            if self.value < len(kept) and words <= _WORDS_FOR_FORCED_LABELS * effort:
+                self._count_cuts(flow, kept, int(_LABELS_SWEPT_FOR_CUTS * effort) // len(flow.labels))
+
+    def _count_cuts(self, flow: Flow, kept: Array, rounds: int) -> None:
+        tried = np.zeros(len(flow.labels), np.bool_)
+        tried[kept] = True
+        self.forced = needed_arcs(flow, tried)
+        self._offer(counts := self._by_part(flow.tails[self.forced]))
+        if self.value < len(kept) and rounds >= _ROUNDS_OF_CUTS.start:
+            lost = new_lost(len(kept))
+            minimal_arcs(only(flow, kept), ~self.forced[kept], lost)
+            pairs = np.unique(lost[lost[:, :, 0] >= 0], axis=0)
+            to_beat = self.value - int(counts.sum())
+            sources = pack_cuts(flow, self.forced.copy(), pairs, min(rounds, _ROUNDS_OF_CUTS.stop), to_beat)
+            self._offer(counts + self._by_part(sources))
+
+    @cached_property
+    def _clique(self) -> Array:
+        reach = reach_matrix(self._problem.sweep, self._problem.workers)
+        return greedy_clique(reach & reach.T)
+
+    def _reaching_all(self) -> Array:
+        """Those that reach their whole part reach each other, as do those that it all reaches."""
+        others, problem = self._sizes[self._part] - 1, self._problem
+        return np.maximum(
+            *(self._by_part(np.flatnonzero(c == others)) for c in (problem.reaches, problem.reached_by))
+        )
+
+    def _gossip(self, mutual: Array) -> Array:
+        """For parts in which so many vertices all reach each other."""
+        flow = self._problem.flow
+        if self._chains_instantly:
+            beyond_a_tree = 0 * mutual if flow.both_ways else mutual > 1
+        else:
+            beyond_a_tree = (
+                np.maximum(mutual - 3, mutual == 3) if flow.both_ways else np.maximum(mutual - 1, 0)
+            )
+        return np.maximum(self._sizes - 1, 0) + beyond_a_tree
+
+    @cached_property
+    def _chains_instantly(self) -> bool:
+        return has_instant_arcs(self._problem.flow)
+
+    def _by_part(self, vertices: Array) -> Array:
+        return np.bincount(self._part[vertices], minlength=len(self._part))
+
+    def _offer(self, by_part: Array) -> None:
+        self._best = np.maximum(self._best, by_part)
+
+
+@inlined
+def _root(part: Array, vertex: int) -> int:
+    while part[vertex] != vertex:
+        part[vertex] = part[part[vertex]]
+        vertex = part[vertex]
+    return vertex
+
+
+@kernel
+def _join_parts(tails: Array, heads: Array, part: Array) -> None:
+    for arc in range(len(tails)):
+        first, second = _root(part, tails[arc]), _root(part, heads[arc])
+        part[max(first, second)] = min(first, second)
+    for vertex in range(len(part)):
+        part[vertex] = _root(part, vertex)

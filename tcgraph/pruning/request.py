@@ -1,0 +1,61 @@
+"""What a pruning is asked for, checked before any work is done."""
+
+import math
+from dataclasses import dataclass
+
+from tcgraph.errors import InputError, check_choice, import_extra
+from tcgraph.time import Rule, Span, TimeKind, parse_span, span_value
+
+METHODS = ("auto", "minimal", "exact", "clique", "k4", "router", "theta")
+PROMISES = ("reachability", "arrivals", "timetable")
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str = "auto"
+    keep: str = "reachability"
+    slack: Span | None = None
+    seconds: float | None = None
+    seed: int = 0
+
+    def check(self, kind: TimeKind, rule: Rule) -> None:
+        check_choice("method", self.method, METHODS)
+        check_choice("promise for --keep", self.keep, PROMISES)
+        rule.refuse("prune", "start", "end", "max_wait")
+        if self.seed < 0:
+            raise InputError(f"The seed {self.seed} is negative: give zero or more.")
+        if self.seconds is not None and not 0 <= self.seconds < math.inf:
+            raise InputError(f"{self.seconds} is not a number of seconds: give zero or more.")
+        if self.seconds is not None and self.method not in ("auto", "exact"):
+            raise InputError(f"The method {self.method} does not search: use --seconds with auto or exact.")
+        if self.keep == "reachability" and self.slack is not None:
+            raise InputError(
+                "--slack limits how much later an arrival gets: add --keep arrivals or timetable."
+            )
+        if self.keep != "reachability" and (
+            self.method not in ("auto", "minimal") or self.seconds is not None
+        ):
+            raise InputError(
+                f"--keep {self.keep} has one method and no search: leave out --method and --seconds."
+            )
+        self.slack_ticks(kind)
+        if self.method == "exact":
+            import_extra("ortools", "exact")
+
+    def slack_ticks(self, kind: TimeKind) -> int:
+        return 0 if self.slack is None else parse_span(kind, self.slack)
+
+    def in_words(self, kind: TimeKind) -> str:
+        """What the result preserves, and what it does not."""
+        pairs = "Every pair that had a journey still has one"
+        if self.keep == "reachability":
+            return f"{pairs}. Times are not preserved: a journey may arrive later, or have to leave earlier."
+        later = "later"
+        if slack := span_value(kind, self.slack_ticks(kind)):
+            later = f"more than {slack:,}{' s' * (kind in (TimeKind.DATETIME, TimeKind.CLOCK))} later"
+        if self.keep == "arrivals":
+            return f"{pairs}, and no first arrival is {later}. Journeys that set out later are not preserved."
+        return (
+            f"{pairs}, and whenever one sets out, no arrival is {later}. "
+            "Routes and numbers of steps are not preserved."
+        )

@@ -1,0 +1,103 @@
+"""Smaller than minimal: a walk among minimal sets that now and then accepts a worse one."""
+
+import math
+from collections.abc import Iterator
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from tcgraph import progress
+from tcgraph.journeys.flow import distinct
+from tcgraph.kernels import Array
+from tcgraph.pruning.exchange import Solution, exchanged
+from tcgraph.pruning.ledger import row_words
+from tcgraph.pruning.moves import Moves, Pool
+from tcgraph.workers import Workers
+
+# The short search passes over this many words of rows, in at most so many steps.
+_SHORT_WORDS, _SHORT_STEPS = 6_000_000, 300
+_SECONDS_A_LEG = 0.5
+_HEAT = 1.5
+_STAND_INS = 0.45
+_CROSS = 1
+
+
+class Leg(NamedTuple):
+    """A stretch of one walk. It ends after `steps` or `seconds`, or on meeting `bound`."""
+
+    start: Array
+    bound: int
+    seed: tuple[int, ...]
+    heat: float
+    steps: int
+    seconds: float
+
+
+def short_steps(vertices: int, kept: int) -> int:
+    return min(_SHORT_STEPS, 5 * kept, _SHORT_WORDS // max(1, kept * row_words(vertices)))
+
+
+def short_search(pool: Pool, start: Array, bound: int, seed: int) -> Array:
+    """A search of fixed effort on one thread, so that the seed alone decides its result."""
+    with progress.task("Searching"):
+        steps = short_steps(pool.flow.vertices, len(start))
+        return walk(pool, Leg(start, bound, (seed,), 0, steps, math.inf))[0]
+
+
+def long_search(
+    pool: Pool, best: Array, bound: int, seed: int, seconds: float, workers: Workers
+) -> Iterator[Array]:
+    """The best set after each leg of one walk for each worker. Between legs the walks trade parts."""
+    began, places, legs = perf_counter(), [best] * workers.count, 0
+    random = np.random.default_rng(seed)
+    with progress.task("Searching", seconds) as task:
+        while (left := seconds - (perf_counter() - began)) > 0 and len(best) > bound:
+            task.describe(f"Searching: best {len(best):,} labels, bound {bound:,}")
+            legs, heat, length = legs + 1, _HEAT * left / seconds, min(left, _SECONDS_A_LEG)
+            tasks = [
+                Leg(start, bound, (seed, legs, i), heat, 2**62, length) for i, start in enumerate(places)
+            ]
+            ends = list(workers.map(walk, pool, tasks))
+            places = [last for _, last in ends]
+            if _CROSS:
+                places = [_crossed(pool, own, places[i - 1], random) for i, own in enumerate(places)]
+            best = min(best, *(found for found, _ in ends), *places, key=len)
+            task.advance(left - seconds + perf_counter() - began)
+            yield best
+
+
+def walk(pool: Pool, leg: Leg) -> tuple[Array, Array]:
+    """The smallest set met, and the last."""
+    deadline, random = perf_counter() + leg.seconds, np.random.default_rng(leg.seed)
+    moves, best = Moves(pool, random), leg.start
+    here = exchanged(pool.flow, leg.start, leg.start[:0], backwards=False)
+    for _ in range(leg.steps):
+        if len(best) <= leg.bound or perf_counter() > deadline:
+            break
+        move = (
+            moves.stand_ins
+            if random.random() < _STAND_INS
+            else moves.reshaping[random.integers(len(moves.reshaping))]
+        )
+        offered = distinct(move(here))
+        offered = offered[here.arcs.take(here.arcs.searchsorted(offered), mode="clip") != offered]
+        if len(offered):
+            there: Solution = exchanged(pool.flow, here.arcs, offered, backwards=bool(random.integers(2)))
+            if len(there.arcs) - len(here.arcs) <= leg.heat * random.exponential():
+                here = there
+                best = min(here.arcs, best, key=len)
+    return best, here.arcs
+
+
+def _crossed(pool: Pool, own: Array, other: Array, random: np.random.Generator) -> Array:
+    """Take over the other set's early or late labels, where that is a gain."""
+    for _ in range(4):
+        turn, early = random.choice(own), bool(random.integers(2))
+        both, wanted = (
+            np.union1d(own, other),
+            np.concatenate((other[(other < turn) == early], own[(own < turn) != early])),
+        )
+        child = exchanged(pool.flow, np.setdiff1d(both, wanted), wanted, backwards=early).arcs
+        own = min(own, child, key=len)
+    return own
