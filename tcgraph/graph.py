@@ -94,7 +94,7 @@ class TemporalGraph:
             None if durations is None else time.array_spans(kind, durations),
             directed=directed,
             time_kind=kind,
-            properties={name: _plain_values(column) for name, column in (properties or {}).items()},
+            properties={name: plain_values(column) for name, column in (properties or {}).items()},
         )
 
     def __len__(self) -> int:
@@ -313,7 +313,7 @@ def _has_fractions(values: ArrayLike) -> bool:
     return array.dtype.kind == "f" and bool((array != np.floor(array)).any())
 
 
-def _plain_values(column: ArrayLike) -> NDArray[np.object_]:
+def plain_values(column: ArrayLike | list[object]) -> NDArray[np.object_]:
     """Properties are what JSON and Neo4j both hold: text, numbers, truth values, or None."""
 
     def plain(value: object) -> object:

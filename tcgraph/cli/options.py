@@ -61,8 +61,13 @@ class Reading(StaticReading):
     duration: Annotated[str | None, text("COL", "The column with each step's travel time.")] = None
     arrival: Annotated[str | None, text("COL", "The column with each step's time of arrival.")] = None
     properties: Annotated[str | None, text("COL,...", "Columns to keep on each label.")] = None
-    time_format: Annotated[str | None, text("FORMAT", "How times are written, such as %d/%m/%Y.")] = None
+    time_format: Annotated[str | None, text("FORMAT", "How times are written, such as %d/%m/%Y or unix.")] = (
+        None
+    )
     timezone: Annotated[str | None, text("ZONE", "The zone of times without one; by default UTC.")] = None
+    step: Annotated[str | None, text("SPAN", "GEXF, GraphML: the time between an interval's labels.")] = None
+    date: Annotated[str | None, text("DATE", "GTFS: the service day; by default the busiest.")] = None
+    merge_stops: Annotated[bool, Option("--merge-stops", help="GTFS: join the stops of one name.")] = False
 
 
 class Window(Group):

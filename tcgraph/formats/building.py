@@ -16,7 +16,7 @@ from tcgraph.formats.roles import Roles
 from tcgraph.formats.table import BadRows, Rows, Table, counted, shorten
 from tcgraph.formats.times import TimeOptions, Times, read_times
 from tcgraph.formats.vocabulary import is_own_header
-from tcgraph.graph import TemporalGraph, Vertices, assemble
+from tcgraph.graph import TemporalGraph, Vertices, assemble, plain_values
 from tcgraph.time import TimeKind
 
 _NO_VERTEX = -1
@@ -56,6 +56,7 @@ def build(table: Table, roles: Roles, directed: bool, options: TimeOptions, bad:
         renumbered = np.cumsum(present, dtype=np.int32) - 1
         names = [name for name, kept in zip(names, present, strict=True) if kept]
         sources, targets = renumbered[sources], renumbered[targets]
+    names = list(dict.fromkeys([*names, *filter(None, table.declared.vertices)]))
     _warn_of_doubtful_names(table, names)
     return assemble(
         names,
@@ -74,14 +75,14 @@ def _only(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
     return values if rows.all() else values[rows]
 
 
-def _coded(cells: pl.Series) -> tuple[list[str], NDArray[np.integer]]:
-    """A column's distinct cells, trimmed, and the position of each row's among them."""
+def _coded(cells: pl.Series, *, trim: bool = True) -> tuple[list[str], NDArray[np.integer]]:
+    """A column's distinct cells, and the position of each row's among them."""
     if (coded := _coded_integers(cells)) is not None:
         return coded
     filled = cells.fill_null("") if cells.null_count() else cells
     distinct = filled.unique()
     codes = filled.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    return distinct.str.strip_chars().to_list(), codes
+    return (distinct.str.strip_chars() if trim else distinct).to_list(), codes
 
 
 def _coded_integers(cells: pl.Series) -> tuple[list[str], NDArray[np.integer]] | None:
@@ -102,10 +103,12 @@ def _coded_integers(cells: pl.Series) -> tuple[list[str], NDArray[np.integer]] |
 
 def _number_ends(table: Table, roles: Roles) -> _Ends:
     numbers: dict[str, int] = {}
-    escaped = is_own_header(table.header)
+    escaped = is_own_header(table.header) and table.originals is None
     columns = []
     for position, side in ((roles.source, "L"), (roles.target, "R")):
-        cells, codes = _coded(table.column(position))
+        cells, codes = _coded(table.column(position), trim=table.originals is None)
+        if position in table.floats:  # pandas turns whole numbers to floats around a gap
+            cells = [cell.removesuffix(".0") for cell in cells]
         if escaped:
             cells = [unescape(cell) if "'" in cell else cell for cell in cells]
         if table.declared.bipartite:  # each side numbers its vertices from 1
@@ -165,10 +168,12 @@ def _properties(table: Table, roles: Roles) -> dict[str, NDArray[np.object_]]:
     escaped = is_own_header(table.header)
     properties = {}
     for position in roles.properties:
+        name = table.heading(position) or f"column_{position + 1}"
+        if table.originals is not None:
+            properties[name] = plain_values(table.originals(position, table.lines))
+            continue
         cells, codes = _coded(table.column(position))
         filled = [cell for cell in cells if cell]
         values = dict(zip(filled, property_values(filled, escaped), strict=True))
-        name = table.heading(position) or f"column_{position + 1}"
-        column = np.array([values.get(cell) for cell in cells], dtype=object).take(codes)
-        properties[name] = column
+        properties[name] = np.array([values.get(cell) for cell in cells], dtype=object).take(codes)
     return properties

@@ -1,31 +1,33 @@
 """Reading a graph from a file."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from tcgraph import progress
 from tcgraph.errors import InputError
-from tcgraph.formats import delimited, vocabulary
-from tcgraph.formats.building import build
+from tcgraph.formats import delimited
 from tcgraph.formats.decoding import to_utf8
 from tcgraph.formats.preamble import Expectation
-from tcgraph.formats.roles import Roles, direction, static_roles, timed_roles
 from tcgraph.formats.table import BadRows, Table, listed
-from tcgraph.formats.times import TimeOptions, duration_unit
-from tcgraph.formats.unpacking import file_title, load
+from tcgraph.formats.tabular import static_graph, table_graph
+from tcgraph.formats.times import TimeOptions
+from tcgraph.formats.unpacking import FEED_FILE, archive_kind, file_title, load
 from tcgraph.graph import TemporalGraph
-from tcgraph.time import TimeKind
+from tcgraph.time import Span
 
-_OTHER_FORMATS = {
+_SIGNATURES = {
     "Parquet": rb"PAR1[\x00-\x1f]",
-    "an Excel workbook": rb"\xd0\xcf\x11\xe0",
+    "workbook": rb"\xd0\xcf\x11\xe0",
+    "XML": rb"(?i)(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?\s*<\0?(\?\0?x|!doctype|!--|html|gexf|graphml)",
+}
+_REFUSED = {
     "a tar archive": rb"(?s).{257}ustar[\x00 ]",
-    "XML or HTML": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|gexf|graphml)",
-    "JSON": rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"',
     "a Matrix Market file": rb"%%MatrixMarket",
     "a Git LFS pointer": rb"version https://git-lfs",
 }
+_JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
 
 
 def read(
@@ -41,24 +43,39 @@ def read(
     delimiter: str | None = None,
     encoding: str | None = None,
     skip_bad_rows: bool = False,
+    step: Span | None = None,
+    date: datetime.date | str | None = None,
+    merge_stops: bool = False,
 ) -> TemporalGraph:
-    """The temporal graph in a table with one time edge a row. `-` is standard input.
+    """The temporal graph in a table, a GTFS feed, or a GEXF or GraphML file. `-` is standard input.
 
-    Packing, encoding, delimiter, columns, kind of time and direction are found from the content
+    Format, packing, encoding, delimiter, columns, kind of time and direction are found from the content
     unless given. `columns` names the source, the target and the time, by heading or by number from 1;
     `duration` or `arrival` names a column of travel times, and `properties` the columns to keep.
+    An interval becomes labels `step` apart. `date` picks the day of a feed, and `merge_stops` joins its
+    stops by name.
+
     How the file was read is logged. A file that can be read in two ways raises `InputError`, as does
     a bad row unless `skip_bad_rows`.
     """
     options = TimeOptions(time_format, timezone)
     bad = BadRows(file_title(path), skip_bad_rows)
     with progress.task(f"Reading {bad.title}"):
-        table = _table(path, _expectation(listed(columns), timed=True), delimiter, encoding, bad)
-        roles = timed_roles(table, listed(columns), duration, arrival, listed(properties))
-        directed, reason = direction(table, roles, directed)
-        graph = build(table, roles, directed, options, bad)
-    _report(table, roles, graph, reason)
-    return graph
+        folder = Path(path).expanduser() if (Path(path) / FEED_FILE).is_file() else None
+        content = b"" if folder else load(path)
+        if folder or archive_kind(content) == "GTFS":
+            from tcgraph.formats.gtfs.feed import Feed
+            from tcgraph.formats.gtfs.timetable import read_day
+
+            unused = {"columns": columns, "duration": duration, "arrival": arrival, "properties": properties}
+            _refuse(bad.title, "GTFS", **unused, **vars(options), delimiter=delimiter, step=step)
+            feed = Feed(folder or content, encoding, bad)
+            graph = read_day(feed, date, merge_stops=merge_stops, directed=directed is not False)
+            bad.report()
+            return graph
+        _refuse(bad.title, "not GTFS", date=date, merge_stops=merge_stops or None)
+        table = _table(content, _expectation(listed(columns), timed=True), delimiter, encoding, bad, step)
+        return table_graph(table, directed, columns, duration, arrival, properties, options, bad)
 
 
 def read_static(
@@ -76,12 +93,8 @@ def read_static(
     """
     bad = BadRows(file_title(path), skip_bad_rows)
     with progress.task(f"Reading {bad.title}"):
-        table = _table(path, _expectation(listed(columns), timed=False), delimiter, encoding, bad)
-        roles = static_roles(table, listed(columns))
-        directed, reason = direction(table, roles, directed)
-        graph = build(table, roles, directed, TimeOptions(), bad)
-    _report(table, roles, graph, reason)
-    return graph
+        table = _table(load(path), _expectation(listed(columns), timed=False), delimiter, encoding, bad, None)
+        return static_graph(table, directed, columns, bad)
 
 
 def _expectation(columns: Sequence[str | int], *, timed: bool) -> Expectation:
@@ -90,54 +103,56 @@ def _expectation(columns: Sequence[str | int], *, timed: bool) -> Expectation:
 
 
 def _table(
-    path: str | Path, expected: Expectation, delimiter: str | None, encoding: str | None, bad: BadRows
+    content: bytes,
+    expected: Expectation,
+    delimiter: str | None,
+    encoding: str | None,
+    bad: BadRows,
+    step: Span | None,
 ) -> Table:
-    content = load(path)
-    for name, signature in _OTHER_FORMATS.items():
+    for name, signature in _REFUSED.items():
         if re.match(signature, content):
-            raise InputError(f"{bad.title} is {name}, not delimited text: give the table as CSV.")
-    return delimited.read_table(to_utf8(content, bad.title, encoding), expected, delimiter, bad)
+            raise InputError(f"{bad.title} is {name}, which is not read: give the table as CSV.")
+    kind = archive_kind(content) or next((k for k, s in _SIGNATURES.items() if re.match(s, content)), None)
+    if kind:
+        _refuse(bad.title, "not delimited text", delimiter=delimiter, encoding=encoding)
+    if kind == "XML":
+        return _xml_table(content, expected, bad.title, step)
+    _refuse(bad.title, "not GEXF or GraphML", step=step)
+    if kind == "GTFS":
+        raise InputError(f"{bad.title} is a timetable, not a static graph: give a table with two columns.")
+    if kind == "Parquet":
+        from tcgraph.formats import parquet
+
+        return parquet.read_table(content, bad.title)
+    if kind == "workbook":
+        from tcgraph.formats import workbook
+
+        return workbook.read_table(content, expected, bad)
+    text = to_utf8(content, bad.title, encoding)
+    if delimiter is None and _JSON.match(text):
+        from tcgraph.formats import jsonl
+
+        return jsonl.read_table(text, bad)
+    return delimited.read_table(text, expected, delimiter, bad)
 
 
-def _report(table: Table, roles: Roles, graph: TemporalGraph, reason: str) -> None:
-    label = table.label
-    parts = [table.layout, f"ends in columns {label(roles.source)} and {label(roles.target)}"]
-    if table.declared.bipartite:
-        parts[-1] += ", named L1... and R1... as the graph is bipartite"
-    if roles.time is not None:
-        clock = "" if roles.clock is None else f" and {label(roles.clock)}"
-        parts.append(f"{graph.time_kind} times in {label(roles.time)}{clock}")
-    if roles.duration is not None:
-        has_unit = graph.time_kind in (TimeKind.DATETIME, TimeKind.CLOCK)
-        unit = f" ({duration_unit(table.heading(roles.duration))[0]})" if has_unit else ""
-        parts.append(f"travel times in {label(roles.duration)}{unit}")
-    if roles.arrival is not None:
-        parts.append(f"arrivals in {label(roles.arrival)}")
-    parts.append(f"{'directed' if graph.directed else 'undirected'}, {reason}")
-    if roles.properties:
-        parts.append(f"kept {', '.join(map(label, roles.properties))}")
-    unused = [p for p in range(table.cells.width) if p not in roles.used]
-    ignored = [p for p in unused if table.heading(p) or table.column(p).null_count() < table.cells.height]
-    if ignored:
-        parts.append(f"ignored {', '.join(_ignored(table, roles, position) for position in ignored)}")
-    progress.note(f"Read {table.title}: {'; '.join(parts)}.")
-    if graph.time_kind is TimeKind.CLOCK and table.declared.time_kind is None:
-        _warn_of_ignored_days(table, ignored)
+def _xml_table(content: bytes, expected: Expectation, title: str, step: Span | None) -> Table:
+    from tcgraph.formats import gexf, graphml, markup
+
+    root = markup.parse(content, title)
+    if root.tag == "gexf":
+        document = gexf.document(root, title)
+    elif root.tag == "graphml":
+        document = graphml.document(root, title, intervals="start" not in expected.headings)
+    else:
+        raise InputError(f"{title} is XML or HTML, but neither GEXF nor GraphML: give the table as CSV.")
+    return markup.document_table(document, title, timed=expected.timed, step=step)
 
 
-def _ignored(table: Table, roles: Roles, position: int) -> str:
-    flag = vocabulary.travel_flag(table.heading(position))
-    if flag and roles.time is not None and roles.duration is None and roles.arrival is None:
-        return f"{table.label(position)} (not travel time unless you give {flag} {table.label(position)})"
-    return table.label(position)
-
-
-def _warn_of_ignored_days(table: Table, ignored: list[int]) -> None:
-    for position in ignored:
-        named = {"day", "date", "weekday"} & set(vocabulary.words(table.heading(position)))
-        cells = table.sample(position)
-        if len(set(cells)) > 1 and (named or vocabulary.mostly(vocabulary.DATE, cells)):
-            progress.warn(
-                f"The clock times of {table.title} were taken as of one day, whatever column "
-                f"{table.label(position)} says. Join a date to them with --columns SOURCE,TARGET,DATE+TIME."
+def _refuse(title: str, being: str, **options: object) -> None:
+    for option, value in options.items():
+        if value is not None:
+            raise InputError(
+                f"--{option.replace('_', '-')} does not apply, as {title} is {being}: leave it out."
             )

@@ -1,6 +1,6 @@
 """A table of text columns: what every tabular format is read into."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -27,11 +27,16 @@ class Declared:
     time_kind: TimeKind | None = None
     time_column: int | None = None
     bipartite: bool = False
+    vertices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of text as they were written, and the line on which each row starts."""
+    """Columns of text as they were written, and the line on which each row starts.
+
+    A format with types needs no trimming or escaping. It gives `originals`, the values of a column on
+    some lines, and the positions of its `floats`.
+    """
 
     title: str
     cells: pl.DataFrame
@@ -39,6 +44,8 @@ class Table:
     header: tuple[str, ...] | None
     layout: str
     declared: Declared = field(default_factory=Declared)
+    originals: Callable[[int, NDArray[np.int64]], list[object]] | None = None
+    floats: frozenset[int] = frozenset()
 
     def column(self, position: int) -> pl.Series:
         return self.cells.to_series(position)

@@ -15,10 +15,13 @@ from tcgraph.errors import InputError, suggest
 
 MAX_BYTES = 4 * 2**30
 MAX_LINE_BYTES = 2**20
+MAX_EXPANDED_LABELS = 10_000_000
+FEED_FILE = "stop_times.txt"
 _CHUNK = 2**25
 _MAX_LAYERS = 3
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)")
+_HAS_NO_LINES = re.compile(rb"(\xef\xbb\xbf)?\s*(<[?g]|\[\s*\{)|PAR1|PK\x03")
 _PAPERWORK = re.compile(r"\.|readme|licen[cs]e|citation", re.IGNORECASE)
 
 
@@ -28,7 +31,10 @@ def file_title(path: str | Path) -> str:
 
 
 def load(path: str | Path) -> bytes:
-    """The content of a file, or of standard input for `-`, out of any gzip, bzip2, xz or zip."""
+    """The content of a file, or of standard input for `-`, out of any gzip, bzip2, xz or zip.
+
+    A zip that is itself the format, as a workbook or a GTFS feed is, stays packed.
+    """
     title = file_title(path)
     content = _raw_bytes(path)
     for _ in range(_MAX_LAYERS + 1):
@@ -40,7 +46,7 @@ def load(path: str | Path) -> bytes:
                 content = _read_limited(packed, title)
         except InputError:
             raise
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(f"{title} cannot be unpacked ({error}): fetch or pack it again.") from error
     raise InputError(f"{title} is packed more than {_MAX_LAYERS} times over: unpack it first.")
 
@@ -74,20 +80,34 @@ def _open_packed(content: bytes, title: str) -> IO[bytes] | io.BufferedIOBase | 
         return lzma.LZMAFile(io.BytesIO(content))
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = zipfile.ZipFile(io.BytesIO(content))
-        return archive.open(_only_member(archive, title))
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise _too_large(title)
+        return None if archive_kind(content) else archive.open(_only_member(archive, title))
     return None
 
 
+def archive_kind(content: bytes) -> str | None:
+    """The format that a sound zip is, if it is more than a wrapper."""
+    if not content.startswith(b"PK\x03\x04"):
+        return None
+    names = {
+        PurePosixPath(member.filename).name for member in zip_members(zipfile.ZipFile(io.BytesIO(content)))
+    }
+    if "[Content_Types].xml" in names:
+        return "workbook"
+    return "GTFS" if FEED_FILE in names or {"stops.txt", "trips.txt"} <= names else None
+
+
+def zip_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    return [m for m in archive.infolist() if not m.filename.endswith("/") and "__MACOSX" not in m.filename]
+
+
 def _only_member(archive: zipfile.ZipFile, title: str) -> zipfile.ZipInfo:
-    files = [m for m in archive.infolist() if not m.filename.endswith("/") and "__MACOSX" not in m.filename]
+    files = zip_members(archive)
     members = [m for m in files if not _PAPERWORK.match(PurePosixPath(m.filename).name)] or files
-    if "[Content_Types].xml" in archive.namelist():
-        raise InputError(f"{title} is a workbook or a document, not delimited text: save the table as CSV.")
     if len(members) != 1:
         shown = ", ".join(member.filename for member in members[:5]) or "none"
         raise InputError(f"{title} holds {len(members)} files ({shown}): unpack it and name the one to read.")
-    if members[0].file_size > MAX_BYTES:
-        raise _too_large(title)
     return members[0]
 
 
@@ -99,14 +119,21 @@ def _read_limited(stream: IO[bytes] | io.BufferedIOBase, title: str) -> bytes:
         if size > MAX_BYTES:
             raise _too_large(title)
         # Refusing here spares unpacking gigabytes that could never be a table.
-        if len(chunk) == _CHUNK and b"\n" not in chunk and b"\r" not in chunk:
-            raise line_too_long(title)
         chunks.append(chunk)
+        unbroken = len(chunk) == _CHUNK and b"\n" not in chunk and b"\r" not in chunk
+        if unbroken and not _HAS_NO_LINES.match(chunks[0]):
+            raise line_too_long(title)
     return b"".join(chunks)
 
 
 def line_too_long(title: str) -> InputError:
     return InputError(f"{title} has a line of over {MAX_LINE_BYTES:,} bytes: give a table, one row a line.")
+
+
+def too_many_labels(title: str, what: str, count: int, remedy: str) -> InputError:
+    return InputError(
+        f"The {what} of {title} make {count:,} labels, past the limit of {MAX_EXPANDED_LABELS:,}: {remedy}."
+    )
 
 
 def _too_large(title: str) -> InputError:

@@ -46,7 +46,8 @@ class Bound:
         with progress.task("Bounding"), suppress(OverBudgetError):
             if self.value < len(kept) and flow.vertices**2 <= _PAIRS_FOR_A_CLIQUE * effort:
                 self._offer(self._gossip(self._by_part(self._clique)))
-            words = len(flow.labels) * row_words(flow.vertices)
+            # Testing a label costs at least as much as a row of a few hundred words.
+            words = len(flow.labels) * max(row_words(flow.vertices), 200)
             if self.value < len(kept) and words <= _WORDS_FOR_FORCED_LABELS * effort:
                 self._count_cuts(flow, kept, int(_LABELS_SWEPT_FOR_CUTS * effort) // len(flow.labels))
 

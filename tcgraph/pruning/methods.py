@@ -22,7 +22,7 @@ from tcgraph.pruning.search import long_search, short_search, short_steps
 
 EXACT_SECONDS = 60
 # The methods that do not search are for speed, so only small graphs get the costlier bounds.
-_QUICK_EFFORT = 0.004
+_QUICK_EFFORT = 0.01
 
 
 class Choice(NamedTuple):

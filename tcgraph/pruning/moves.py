@@ -36,8 +36,8 @@ class Pool:
 class Moves:
     """Stand-ins wander among sets of one size; the other moves change a set's shape."""
 
-    def __init__(self, pool: Pool, random: np.random.Generator) -> None:
-        self._pool, self._random = pool, random
+    def __init__(self, pool: Pool, proven: Array, random: np.random.Generator) -> None:
+        self._pool, self._proven, self._random = pool, proven, random
         self._barred = np.full(pool.size, -1, np.int32)
         self.reshaping: list[Callable[[Solution], Array]] = [
             self.tree,
@@ -46,6 +46,8 @@ class Moves:
             self.fast,
             self.local,
         ]
+        if len(proven):
+            self.reshaping += [self.recalled, self.recalled]
 
     def stand_ins(self, solution: Solution) -> Array:
         """For some kept labels, another that joins the pairs that need it, and best those of others too."""
@@ -94,6 +96,10 @@ class Moves:
         arcs = solution.arcs[self._free(solution, math.ceil(flow.vertices * self._between(0.01, 0.2)))]
         vertices = np.where(self._random.random(len(arcs)) < 0.5, flow.tails[arcs], flow.heads[arcs])
         return self._at(vertices, math.ceil(len(solution.arcs) * self._between(0.2, 1)))
+
+    def recalled(self, solution: Solution) -> Array:
+        """Labels that other good sets have used."""
+        return self._random.choice(self._proven, math.ceil(len(solution.arcs) * self._between(0.3, 3)))
 
     def _trees(self, solution: Solution, directions: list[bool]) -> Array:
         flow, arc = self._pool.flow, self._random.choice(solution.arcs)

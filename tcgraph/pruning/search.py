@@ -18,15 +18,20 @@ from tcgraph.workers import Workers
 # The short search passes over this many words of rows, in at most so many steps.
 _SHORT_WORDS, _SHORT_STEPS = 6_000_000, 300
 _SECONDS_A_LEG = 0.5
-_HEAT = 1.5
-_STAND_INS = 0.45
-_CROSS = 1
+# A step that adds this many labels is at first accepted about one time in three, and at last never.
+_HEAT = 4
+_SHARE_OF_STAND_INS = 0.45
+_SHARE_FROM_THE_BEST = 0.3
 
 
 class Leg(NamedTuple):
-    """A stretch of one walk. It ends after `steps` or `seconds`, or on meeting `bound`."""
+    """A stretch of one walk. It ends after `steps` or `seconds`, or on meeting `bound`.
+
+    `proven` holds the labels of the sets in which earlier legs ended.
+    """
 
     start: Array
+    proven: Array
     bound: int
     seed: tuple[int, ...]
     heat: float
@@ -42,7 +47,7 @@ def short_search(pool: Pool, start: Array, bound: int, seed: int) -> Array:
     """A search of fixed effort on one thread, so that the seed alone decides its result."""
     with progress.task("Searching"):
         steps = short_steps(pool.flow.vertices, len(start))
-        return walk(pool, Leg(start, bound, (seed,), 0, steps, math.inf))[0]
+        return walk(pool, Leg(start, start[:0], bound, (seed,), 0, steps, math.inf))[0]
 
 
 def long_search(
@@ -50,19 +55,23 @@ def long_search(
 ) -> Iterator[Array]:
     """The best set after each leg of one walk for each worker. Between legs the walks trade parts."""
     began, places, legs = perf_counter(), [best] * workers.count, 0
-    random = np.random.default_rng(seed)
+    random, proven = np.random.default_rng(seed), best
     with progress.task("Searching", seconds) as task:
         while (left := seconds - (perf_counter() - began)) > 0 and len(best) > bound:
             task.describe(f"Searching: best {len(best):,} labels, bound {bound:,}")
-            legs, heat, length = legs + 1, _HEAT * left / seconds, min(left, _SECONDS_A_LEG)
+            legs, heat, length = legs + 1, _HEAT * (left / seconds) ** 2, min(left, _SECONDS_A_LEG)
             tasks = [
-                Leg(start, bound, (seed, legs, i), heat, 2**62, length) for i, start in enumerate(places)
+                Leg(start, proven, bound, (seed, legs, i), heat, 2**62, length)
+                for i, start in enumerate(places)
             ]
             ends = list(workers.map(walk, pool, tasks))
             places = [last for _, last in ends]
-            if _CROSS:
+            proven = distinct(np.concatenate((proven, *places)))
+            if len(places) > 1:
                 places = [_crossed(pool, own, places[i - 1], random) for i, own in enumerate(places)]
             best = min(best, *(found for found, _ in ends), *places, key=len)
+            if left < seconds * _SHARE_FROM_THE_BEST:
+                places[0] = best
             task.advance(left - seconds + perf_counter() - began)
             yield best
 
@@ -70,14 +79,14 @@ def long_search(
 def walk(pool: Pool, leg: Leg) -> tuple[Array, Array]:
     """The smallest set met, and the last."""
     deadline, random = perf_counter() + leg.seconds, np.random.default_rng(leg.seed)
-    moves, best = Moves(pool, random), leg.start
+    moves, best = Moves(pool, leg.proven, random), leg.start
     here = exchanged(pool.flow, leg.start, leg.start[:0], backwards=False)
     for _ in range(leg.steps):
         if len(best) <= leg.bound or perf_counter() > deadline:
             break
         move = (
             moves.stand_ins
-            if random.random() < _STAND_INS
+            if random.random() < _SHARE_OF_STAND_INS
             else moves.reshaping[random.integers(len(moves.reshaping))]
         )
         offered = distinct(move(here))

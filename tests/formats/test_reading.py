@@ -139,7 +139,7 @@ def test_direction_comes_from_the_file_unless_given(saved, text, directed):
         (gzip.compress(PLAIN.encode())[:-9], {}, "cannot be unpacked"),
         (zipped(one=PLAIN, two=PLAIN), {}, "2 files"),
         (b"\x00\x01\x02\x03" * 9, {}, "not text"),
-        ('{"source": "a", "target": "b", "time": 1}\n', {}, "JSON"),
+        ('{"source": "a", "target": "b", "time": 1\n', {}, "JSON"),
         pytest.param(PLAIN + "x" * 2**21, {}, "a line of over", id="long line"),
     ],
 )

@@ -98,7 +98,7 @@ def _with_queries(graph: TemporalGraph, flow: Flow, queries: Queries) -> Flow:
     count = len(queries.ticks)
     departures = np.append(flow.leave, flow.arrive.max(initial=0) + 2).astype(np.int32)
     ready = departures[graph._ticks[flow.labels].searchsorted(queries.ticks)]
-    added = (
+    added: tuple[Array, ...] = (
         np.full(count, flow.vertices),
         queries.vertices,
         ready - 1,

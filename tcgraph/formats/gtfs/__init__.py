@@ -1,0 +1,1 @@
+"""GTFS timetables: one service day, a label for each hop of each trip."""

@@ -1,0 +1,57 @@
+"""Excel workbooks. A sheet is laid out as freely as a text file, and is read as one."""
+
+from dataclasses import replace
+
+import fastexcel
+import polars as pl
+
+from tcgraph import progress
+from tcgraph.errors import InputError
+from tcgraph.formats import delimited
+from tcgraph.formats.preamble import Expectation
+from tcgraph.formats.table import BadRows, Table
+
+# Excel keeps a clock time as a moment on its day zero or, past 24:00, in the days after.
+_CLOCK = r"^(?:1899-12-3[01]|1900-01-(\d\d)) (\d\d)(:.*)$"
+
+
+def read_table(content: bytes, expected: Expectation, bad: BadRows) -> Table:
+    try:
+        book = fastexcel.read_excel(content)
+        sheets = {name: cells for name in book.sheet_names if (cells := _cells(book, name)).height}
+    except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{bad.title} is not a workbook that opens ({cause}): save it as CSV.") from error
+    if not sheets:
+        raise InputError(f"{bad.title} has no rows: give a sheet with one edge a row.")
+    name = next(
+        (name for name, cells in sheets.items() if cells.width >= expected.columns), next(iter(sheets))
+    )
+    if others := [repr(other) for other in sheets if other != name]:
+        progress.warn(
+            f"Only sheet {name!r} of {bad.title} was read, not {', '.join(others)}: put the edges first."
+        )
+    text = sheets[name].write_csv(include_header=False, separator="\t").encode()
+    table = delimited.read_table(text, expected, "tab", bad)
+    return replace(table, layout=f"sheet {name!r},{table.layout.partition(',')[2]}")
+
+
+def _cells(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
+    texts, numbers = (
+        book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
+        for dtype in ("string", "float")
+    )
+    return pl.DataFrame(
+        [_in_full(text, number).alias(text.name) for text, number in zip(texts, numbers, strict=True)]
+    )
+
+
+def _in_full(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """As text, a number is cut to nine decimals."""
+    gap = (text.cast(pl.Float64, strict=False) - numbers).abs()
+    cut = ((gap > 0) & (gap < 1e-8)).fill_null(False)
+    days, hours, rest = (text.str.extract(_CLOCK, part) for part in (1, 2, 3))
+    clocks = (24 * days.cast(pl.Int64).fill_null(0) + hours.cast(pl.Int64)).cast(pl.String) + rest
+    if not (text.str.contains(r"^\d{4}-") & clocks.is_null()).any():
+        text = clocks.zip_with(clocks.is_not_null(), text)
+    return numbers.cast(pl.String).zip_with(cut, text)
