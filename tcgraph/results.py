@@ -7,6 +7,10 @@ from html import escape
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
+import numpy as np
+from numpy.typing import NDArray
+
+from tcgraph.errors import InputError
 from tcgraph.time import Rule, Time, time_text
 
 if TYPE_CHECKING:
@@ -94,6 +98,13 @@ class Rows(Sequence[Row], Generic[Row]):
     def __repr__(self) -> str:
         more = f", ... {self._count:,} in all" if self._count > 3 else ""
         return f"[{', '.join(map(repr, self[:3]))}{more}]"
+
+
+def best_first(scores: NDArray[Any], top: int | None) -> NDArray[np.intp]:
+    """The places of the `top` highest scores; equal ones stay in order."""
+    if top is not None and top < 1:
+        raise InputError(f"--top {top} asks for nothing: give 1 or more.")
+    return np.argsort(-scores, kind="stable")[:top]
 
 
 def to_json(value: Any) -> Any:

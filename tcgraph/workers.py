@@ -62,4 +62,10 @@ class Workers:
             pool.shutdown(cancel_futures=True)
 
 
+def batches(sources: int) -> list[range]:
+    """Tasks of a few sources each. They do not depend on the workers, so neither do sums of floats."""
+    size = min(max(8, sources // 64), 128)
+    return [range(low, min(low + size, sources)) for low in range(0, sources, size)]
+
+
 ONE_THREAD = Workers(1)

@@ -40,6 +40,14 @@ def random_graph(seed, vertices, labels, *, times=None, directed=None, longest=N
     return graph_of(rows, directed, range(vertices))
 
 
+def rules(*, waiting=True):
+    """Options for both `Rule` and the reference."""
+    limits = {"start": st.integers(-4, 0), "end": st.integers(0, 6)}
+    return st.fixed_dictionaries(
+        {"strict": st.booleans()}, optional=limits | ({"max_wait": st.integers(0, 3)} if waiting else {})
+    )
+
+
 @st.composite
 def graphs(draw, vertices=6, labels=14):
     count = draw(st.integers(2, vertices))

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import tcgraph
-from tcgraph.cli import database, designing, journeys, pruning, storing
+from tcgraph.cli import database, designing, journeys, pruning, ranking, storing
 from tcgraph.cli.commands import add_commands, new_app
 
 app = new_app(
@@ -18,7 +18,13 @@ app = new_app(
     example="tcgraph analyze contacts.csv",
 )
 add_commands(
-    app, pruning.COMMANDS, journeys.COMMANDS, designing.COMMANDS, storing.COMMANDS, database.COMMANDS
+    app,
+    pruning.COMMANDS,
+    journeys.COMMANDS,
+    ranking.COMMANDS,
+    designing.COMMANDS,
+    storing.COMMANDS,
+    database.COMMANDS,
 )
 app.add_typer(database.db, name="db")
 

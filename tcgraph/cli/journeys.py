@@ -1,68 +1,106 @@
 """Commands that ask who reaches whom, and how."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer import Argument
+from typer import Argument, Option
 
 import tcgraph
+from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import opened
-from tcgraph.cli.options import Graph, Json, Reading, Threads, Windowed
+from tcgraph.cli.options import Graph, Journeys, Json, Reading, Threads
 from tcgraph.cli.screen import counted, say, show, table, when
 from tcgraph.cli.words import describe_reach, step_table
+from tcgraph.errors import InputError
+
+if TYPE_CHECKING:
+    from tcgraph import Arrivals, Departures, Journey
+    from tcgraph.journeys.results import Arrival
 
 
 def journey(
     graph: Graph,
-    source: Annotated[str, Argument(metavar="FROM")],
-    target: Annotated[str | None, Argument(metavar="[TO]")] = None,
+    vertex: Annotated[str, Argument(metavar="FROM", help="Where the journey starts.")],
+    target: Annotated[str | None, Argument(metavar="TO", help="Without it: all that FROM reaches.")] = None,
     *,
-    journeys: Windowed,
+    kind: Annotated[
+        str,
+        options.text(
+            "KIND", "foremost (arrives first), latest (leaves last), fastest or shortest (fewest steps)."
+        ),
+    ] = "foremost",
+    backward: Annotated[
+        bool, Option("--backward", help="With one vertex: who could have reached it, and by leaving when.")
+    ] = False,
+    journeys: Journeys,
     reading: Reading,
     as_json: Json = False,
 ) -> None:
-    """Find the journey that arrives first.
+    """Find a best journey. Exit 1 if there is none.
 
-    Example: tcgraph journey ward ann bo
+    Example: tcgraph journey ward ada lea --kind fastest
     """
-    with opened(graph, reading, journeys) as source_graph:
-        network = source_graph.graph
-    if target is None:
-        tree = tcgraph.foremost_arrivals(network, source, rule=journeys.rule)
-        show(
-            tree,
-            as_json,
-            lambda: table(
-                ["vertex", "arrival", "via"], tree.arrivals, lambda a: [a.vertex, when(a.arrival), a.via]
-            ),
-        )
-        return
-    found = tcgraph.journey(network, source, target, rule=journeys.rule)
+    if target is None and kind not in ("foremost", "latest" if backward else "foremost"):
+        raise InputError(f"--kind {kind} needs two vertices: add TO, or leave --kind out.")
+    if target is not None and backward:
+        raise InputError("--backward takes one vertex: leave out TO, or use --kind latest.")
+    found: Journey | Arrivals | Departures
+    with opened(graph, reading, journeys) as source:
+        if target is not None:
+            found = tcgraph.journey(source.graph, vertex, target, kind=kind, rule=journeys.rule)
+        elif backward:
+            found = tcgraph.latest_departures(source.graph, vertex, rule=journeys.rule)
+        else:
+            found = tcgraph.foremost_arrivals(source.graph, vertex, rule=journeys.rule)
+    others = counted(len(source.graph.names) - 1, "other vertex", "other vertices")
 
     def describe() -> None:
-        say(f"{source} reaches {target} at {when(found.arrival)}, in {counted(len(found.steps), 'step')}.")
-        step_table(found.steps)
+        if isinstance(found, tcgraph.Departures):
+            say(f"{vertex} could have been reached by {len(found.departures):,} of {others}.", bold=True)
+            table(
+                ["vertex", "leaving by", "via"],
+                found.departures,
+                lambda d: [d.vertex, when(d.departure), d.via],
+            )
+        elif isinstance(found, tcgraph.Arrivals):
+            say(f"{vertex} reaches {len(found.arrivals):,} of {others}.", bold=True)
+            _arrival_table(found.arrivals)
+        elif not found.found:
+            say(f"No journey leads from {vertex} to {target}.", bold=True)
+            ending = ", the last of them:" if found.reached else "."
+            say(f"{vertex} reaches {len(found.reached):,} of {others}{ending}")
+            _arrival_table(found.reached[-5:])
+        elif found.steps:
+            times = f"leave {when(found.departure)}, arrive {when(found.arrival)}"
+            steps = counted(len(found.steps), "step")
+            say(f"The {kind} journey from {vertex} to {target}: {times}, {steps}.", bold=True)
+            step_table(found.steps)
+        else:
+            say(f"{vertex} is already there: the journey has no steps.")
 
-    show(found, as_json, describe if found.found else lambda: say(f"No journey from {source} to {target}."))
-    if not found.found:
+    show(found, as_json, describe)
+    if isinstance(found, tcgraph.Journey) and not found.found:
         raise typer.Exit(1)
+
+
+def _arrival_table(arrivals: Sequence["Arrival"]) -> None:
+    table(["vertex", "arrival", "via"], arrivals, lambda row: [row.vertex, when(row.arrival), row.via])
 
 
 def check(
     graph: Graph,
     *,
-    minimal: Annotated[
-        bool, typer.Option("--minimal", help="Ask too whether every label is needed.")
-    ] = False,
-    journeys: Windowed,
+    minimal: Annotated[bool, Option("--minimal", help="Ask too whether every label is needed.")] = False,
+    journeys: Journeys,
     reading: Reading,
     threads: Threads = None,
     as_json: Json = False,
 ) -> None:
-    """Say whether every vertex has a journey to every other. Exit 1 if not.
+    """Say whether every pair has a journey. Exit 1 if not.
 
-    Example: tcgraph check ward
+    Example: tcgraph check ward --minimal
     """
     with opened(graph, reading, journeys) as source:
         verdict = tcgraph.check(source.graph, minimal=minimal, rule=journeys.rule, threads=threads)
@@ -87,21 +125,44 @@ def check(
 
 
 def reach(
-    graph: Graph, *, journeys: Windowed, reading: Reading, threads: Threads = None, as_json: Json = False
+    graph: Graph,
+    *,
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="FILE", help="Write all earliest arrivals: .csv, .tsv or .npz."),
+    ] = None,
+    journeys: Journeys,
+    reading: Reading,
+    threads: Threads = None,
+    as_json: Json = False,
 ) -> None:
     """Count who reaches whom.
 
-    Example: tcgraph reach ward
+    Example: tcgraph reach ward --max-wait 2h -o arrivals.csv
     """
+    if output is not None:
+        from tcgraph.formats.matrix import check_matrix_target, write_matrix
+
+        check_matrix_target(output, graph)
     with opened(graph, reading, journeys) as source:
         result = tcgraph.reachability(source.graph, rule=journeys.rule, threads=threads)
+    if output is not None:
+        write_matrix(
+            source.graph, tcgraph.arrival_matrix(source.graph, rule=journeys.rule, threads=threads), output
+        )
 
     def describe() -> None:
         describe_reach(result)
-        rows = sorted(result.by_vertex, key=lambda row: row.reaches + row.reached_by)
-        table(
-            ["vertex", "reaches", "reached by"], rows, lambda row: [row.vertex, row.reaches, row.reached_by]
-        )
+        if not result.connected:
+            rows = sorted(result.by_vertex, key=lambda row: row.reaches + row.reached_by)
+            say("The least connected come first.")
+            table(
+                ["vertex", "reaches", "reached by"],
+                rows,
+                lambda row: [row.vertex, row.reaches, row.reached_by],
+            )
+        if output is not None:
+            say(f"Wrote the earliest arrivals to {output}.")
 
     show(result, as_json, describe)
 

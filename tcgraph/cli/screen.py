@@ -51,7 +51,7 @@ def share(part: int, whole: int) -> str:
 
 def when(time: object) -> str:
     """A time as people write it, and as options take it."""
-    return str(time).removesuffix("+00:00")
+    return "" if time is None else str(time).removesuffix("+00:00")
 
 
 def to_paste(*words: str) -> str:
@@ -69,6 +69,8 @@ def table(
     """Aligned columns. An int is a count and gets separators, so pass times through `when`."""
     from rich.cells import cell_len
 
+    if not rows:
+        return
     values = [cells(row) for row in rows[:limit]]
     lines = [[inert(_cell(value)) for value in row] for row in (header, *values)]
     columns = range(len(header))

@@ -52,12 +52,19 @@ def describe_pruning(pruning: "Pruning") -> None:
     say(f"{state} Any set needs {pruning.lower_bound:,} or more, so the best has at most {spare:,} fewer.")
 
 
-def step_table(steps: Sequence["Step"], *, limit: int | None = None) -> None:
+def step_table(steps: Sequence["Step"], *, limit: int | None = None, figure: str = "") -> None:
+    """`figure` names one more field of the steps to show."""
     shown = steps[:limit]
-    timed, extras = any(step.duration for step in shown), list({k: None for s in shown for k in s.properties})
+    fields = ["duration"] * any(step.duration for step in shown) + [figure] * bool(figure)
+    extras = list({name: None for step in shown for name in step.properties})
 
     def cells(step: "Step") -> list[object]:
         values = [str(step.properties.get(name, "")) for name in extras]
-        return [step.source, step.target, when(step.time), *[step.duration][:timed], *values]
+        return [step.source, step.target, when(step.time), *(getattr(step, name) for name in fields), *values]
 
-    table(["from", "to", "time", *["duration"][:timed], *extras], steps, cells, limit=limit)
+    table(
+        ["from", "to", "time", *(name.replace("_", " ") for name in fields), *extras],
+        steps,
+        cells,
+        limit=limit,
+    )

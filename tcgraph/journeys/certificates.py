@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tcgraph.journeys.earliest import NO_ARC, earliest_tree
-from tcgraph.journeys.flow import NEVER, Flow, backward
+from tcgraph.journeys.earliest import earliest_tree
+from tcgraph.journeys.flow import NEVER, NO_ARC, Flow, backward
 from tcgraph.journeys.instants import unrolled
 from tcgraph.kernels import Array
 

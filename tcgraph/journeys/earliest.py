@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcgraph.journeys.flow import ALWAYS, NEVER, Flow
+from tcgraph.journeys.flow import ALWAYS, NEVER, NO_ARC, NO_TARGET, Flow
 from tcgraph.kernels import Array, kernel
-
-NO_ARC = NO_TARGET = -1
 
 
 class Tree(NamedTuple):

@@ -18,6 +18,7 @@ Index = TypeVar("Index")
 
 NEVER = 2**31 - 1
 ALWAYS = -NEVER
+NO_ARC = NO_TARGET = -1
 _INDEXES_KEPT = 12
 
 

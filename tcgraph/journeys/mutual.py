@@ -8,7 +8,7 @@ from tcgraph.memory import OverBudgetError, memory_budget
 from tcgraph.workers import Workers
 
 
-def reach_matrix(sweep: Sweep, workers: Workers) -> Array:
+def swept_matrix(sweep: Sweep, workers: Workers) -> Array:
     """Entry [s, z] says whether s has a journey to z, or is z."""
     count = sweep.plan.vertices
     require_room(count, 1)

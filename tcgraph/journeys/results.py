@@ -8,18 +8,6 @@ from tcgraph.time import Time
 
 
 @dataclass(frozen=True)
-class Journey(Result):
-    """One best journey, its steps in the direction travelled. To the source itself it has none."""
-
-    found: bool
-    departure: Time | None
-    arrival: Time | None
-    steps: tuple[Step, ...]
-    run: str | None
-    _job: Job = python_only()
-
-
-@dataclass(frozen=True)
 class Arrival(Result):
     """The earliest arrival at `vertex`, whose last step comes from the vertex `via`."""
 
@@ -29,10 +17,45 @@ class Arrival(Result):
 
 
 @dataclass(frozen=True)
+class Departure(Result):
+    """The latest departure from `vertex`, whose first step goes to the vertex `via`."""
+
+    vertex: str
+    departure: Time
+    via: str
+
+
+@dataclass(frozen=True)
+class Journey(Result):
+    """One best journey, its steps in the direction travelled. To the source itself it has none.
+
+    Where there is no journey, `reached` says how far the source does get.
+    """
+
+    found: bool
+    departure: Time | None
+    arrival: Time | None
+    steps: tuple[Step, ...]
+    run: str | None
+    reached: Sequence[Arrival]
+    _job: Job = python_only()
+
+
+@dataclass(frozen=True)
 class Arrivals(Result):
-    """All that one source reaches, earliest first. `steps[i]` is the last step to `arrivals[i]`."""
+    """All that one source reaches, earliest first. `steps` are those of all these journeys."""
 
     arrivals: Sequence[Arrival]
+    run: str | None
+    steps: Sequence[Step] = python_only()
+    _job: Job = python_only()
+
+
+@dataclass(frozen=True)
+class Departures(Result):
+    """All that reach one target, latest first. `steps` are those of all these journeys."""
+
+    departures: Sequence[Departure]
     run: str | None
     steps: Sequence[Step] = python_only()
     _job: Job = python_only()

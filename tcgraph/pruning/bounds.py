@@ -7,7 +7,7 @@ import numpy as np
 
 from tcgraph import progress
 from tcgraph.journeys.flow import Flow, has_instant_arcs, only
-from tcgraph.journeys.mutual import greedy_clique, reach_matrix
+from tcgraph.journeys.mutual import greedy_clique, swept_matrix
 from tcgraph.kernels import Array, inlined, kernel
 from tcgraph.memory import OverBudgetError
 from tcgraph.pruning.ledger import row_words
@@ -66,7 +66,7 @@ class Bound:
 
     @cached_property
     def _clique(self) -> Array:
-        reach = reach_matrix(self._problem.sweep, self._problem.workers)
+        reach = swept_matrix(self._problem.sweep, self._problem.workers)
         return greedy_clique(reach & reach.T)
 
     def _reaching_all(self) -> Array:

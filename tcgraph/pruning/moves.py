@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tcgraph.journeys.earliest import NO_ARC, earliest_tree
-from tcgraph.journeys.flow import Flow, backward, distinct, only
+from tcgraph.journeys.earliest import earliest_tree
+from tcgraph.journeys.flow import NO_ARC, Flow, backward, distinct, only
 from tcgraph.journeys.instants import unrolled
 from tcgraph.journeys.sweep import sweep_of, useful_labels
 from tcgraph.kernels import BLOCK_BITS, BLOCK_WORDS, Array, count_bits, kernel, lowest_bit

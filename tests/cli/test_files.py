@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import tcgraph
@@ -51,7 +52,7 @@ def test_bad_input_is_refused_with_its_cause(words, cause):
 
 def test_names_cannot_steer_the_terminal(tmp_path):
     file = table_file(tmp_path, "u,v,time\n\x1b[2Jann,[bold]bo,1\n")
-    shown = run("reach", file).stdout
+    shown = run("centrality", file).stdout
     assert "\\x1b[2Jann" in shown
     assert "[bold]bo" in shown
 
@@ -61,3 +62,28 @@ def test_help_imports_nothing_heavy():
         "import sys, tcgraph.cli; print({'numpy', 'numba', 'polars', 'neo4j', 'rich'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_the_backward_question_and_the_matrix(tmp_path):
+    file = table_file(tmp_path, CHAIN.replace("ann", "=ann"))
+    back = ask("journey", file, "cy", "--backward")["departures"]
+    assert [(row["vertex"], row["departure"]) for row in back] == [("bo", 2), ("=ann", 1)]
+    run("reach", file, "-o", tmp_path / "m.csv")
+    assert (tmp_path / "m.csv").read_text().splitlines()[:2] == ["source,'=ann,bo,cy,di", "'=ann,,1,2,"]
+    run("reach", WARD, "-o", tmp_path / "m.npz")
+    assert np.load(tmp_path / "m.npz")["reaches"].sum() == 110
+
+
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [
+        (["journey", WARD, "ada", "lea", "--kind", "fastest", "--max-wait", "4h"], "The fastest journey"),
+        (["journey", WARD, "ada"], "ada reaches 11 of 11"),
+        (["journey", WARD, "lea", "--backward"], "leaving by"),
+        (["components", WARD], "proven largest"),
+        (["centrality", WARD, "--top", 2], "closeness"),
+        (["critical", WARD], "pairs lost"),
+    ],
+)
+def test_results_come_in_words(words, shown):
+    assert shown in run(*words).stdout

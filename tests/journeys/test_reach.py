@@ -2,14 +2,13 @@ from collections import Counter
 
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import tcgraph
 from tcgraph import Rule
 from tcgraph.journeys.certificates import Certifier
 from tcgraph.journeys.flow import flow_of
 from tests import reference
-from tests.graphs import graph_of, graphs, in_order, labels_of, quick, random_graph
+from tests.graphs import graph_of, graphs, in_order, labels_of, quick, random_graph, rules
 
 
 def assert_reach_and_check_match(graph, **rule):
@@ -25,9 +24,23 @@ def assert_reach_and_check_match(graph, **rule):
 
 
 @quick(500)
-@given(graphs(7, 30), st.booleans())
-def test_small_graphs_match_the_reference(graph, strict):
-    assert_reach_and_check_match(graph, strict=strict)
+@given(graphs(7, 30), rules())
+def test_small_graphs_match_the_reference(graph, rule):
+    assert_reach_and_check_match(graph, **rule)
+
+
+@quick(200)
+@given(graphs(7, 20), rules())
+def test_matrices_match_the_reference(graph, rule):
+    rows = [
+        reference.arrivals_from(labels_of(graph), graph.directed, source, **rule) for source in graph.names
+    ]
+    assert tcgraph.arrival_matrix(graph, rule=Rule(**rule)).tolist() == [
+        list(map(row.get, graph.names)) for row in rows
+    ]
+    assert tcgraph.reach_matrix(graph, rule=Rule(**rule)).tolist() == [
+        [z in row for z in graph.names] for row in rows
+    ]
 
 
 @pytest.mark.parametrize("strict", [True, False])

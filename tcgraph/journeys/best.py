@@ -1,0 +1,74 @@
+"""The best journey between two vertices, by one of four measures."""
+
+from time import perf_counter
+
+import numpy as np
+
+from tcgraph.errors import check_choice
+from tcgraph.graph import TemporalGraph, step_of, vertex_number
+from tcgraph.journeys.earliest import arcs_to, earliest_tree
+from tcgraph.journeys.flow import ALWAYS, NEVER, NO_TARGET, indexed
+from tcgraph.journeys.foremost import foremost_arrivals, ordered_flow, other_end
+from tcgraph.journeys.network import arcs_back_from, network_of, new_trail
+from tcgraph.journeys.results import Journey
+from tcgraph.journeys.searches import by_departure, by_steps, subtractable_times
+from tcgraph.kernels import Array
+from tcgraph.results import job_since
+from tcgraph.time import STRICT, Rule, time_value
+
+KINDS = ("foremost", "latest", "fastest", "shortest")
+
+
+def journey(
+    graph: TemporalGraph, source: object, target: object, *, kind: str = "foremost", rule: Rule = STRICT
+) -> Journey:
+    """One best journey, in time linear in the labels.
+
+    The `foremost` arrives first and the `latest` leaves last. The `fastest` takes the least time
+    from departure to arrival, and the `shortest` the fewest steps.
+
+    >>> graph = TemporalGraph.from_arrays(["a", "b", "a"], ["b", "c", "c"], [1, 2, 5])
+    >>> journey(graph, "a", "c").arrival, journey(graph, "a", "c", kind="shortest").arrival
+    (2, 5)
+    """
+    began = perf_counter()
+    check_choice("kind of journey", kind, KINDS)
+    start, goal = vertex_number(graph, source), vertex_number(graph, target)
+    by_passes = kind in ("foremost", "latest") and rule.max_wait is None
+    labels = (_by_passes if by_passes else _by_search)(graph, rule, start, goal, kind).tolist()
+    steps, here = [], start
+    for label in labels:
+        steps.append(step_of(graph, label, leaving=here))
+        here = other_end(graph, label, here)
+    reached = () if here == goal else foremost_arrivals(graph, source, rule=rule).arrivals
+    job = job_since(began, "journey", graph, rule, source=str(source), target=str(target), kind=kind)
+    if not labels:
+        return Journey(start == goal, None, None, (), None, reached, job)
+    arrival = time_value(graph.time_kind, graph._arrivals[labels[-1]])
+    return Journey(True, steps[0].time, arrival, tuple(steps), None, reached, job)
+
+
+def _by_passes(graph: TemporalGraph, rule: Rule, source: int, target: int, kind: str) -> Array:
+    flow, start = ordered_flow(graph, rule), ALWAYS
+    if kind == "latest":
+        # The backward pass finds when to leave; the forward one then arrives as soon as it can.
+        start = -int(
+            earliest_tree(ordered_flow(graph, rule, backwards=True), target, target=source).ready[source]
+        )
+        if start == -NEVER:
+            return flow.labels[:0]
+    return flow.labels[arcs_to(flow, earliest_tree(flow, source, start=start, target=target), target)]
+
+
+def _by_search(graph: TemporalGraph, rule: Rule, source: int, target: int, kind: str) -> Array:
+    network = network_of(graph, rule)
+    trail, best = new_trail(network), np.empty(len(graph.names), np.int32)
+    stop_at = target if kind in ("shortest", "latest") else NO_TARGET
+    if kind in ("shortest", "foremost"):
+        by_steps(network, trail, source, stop_at, best)
+    else:
+        departures, arrivals = indexed(graph, rule, "times", lambda: subtractable_times(graph, network))
+        by_departure(
+            network, trail, source, stop_at, departures, arrivals, best, np.empty(len(best), arrivals.dtype)
+        )
+    return network.labels[arcs_back_from(trail, best[target])]

@@ -1,0 +1,128 @@
+"""The labels whose loss alone breaks pairs: those that dominate a vertex, from some source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tcgraph.graph import TemporalGraph, step_of
+from tcgraph.journeys.flow import Flow, flow_of
+from tcgraph.journeys.instants import instant_end
+from tcgraph.journeys.plan import COPY, Plan, plan_of
+from tcgraph.kernels import Array, inlined, kernel
+from tcgraph.results import Result, Rows, Step, best_first
+from tcgraph.time import STRICT, Rule
+from tcgraph.workers import Workers, batches
+
+_UNREACHED, _ROOT = -1, 0
+
+
+@dataclass(frozen=True)
+class CriticalStep(Step):
+    pairs_lost: int = 0
+
+
+@dataclass(frozen=True)
+class Critical(Result):
+    """Worst first. `count` is how many there are, whatever `top` was."""
+
+    critical: Sequence[CriticalStep]
+    count: int
+
+
+def critical(
+    graph: TemporalGraph, *, top: int | None = None, rule: Rule = STRICT, threads: int | None = None
+) -> Critical:
+    """Each label that every journey of some pair takes, with the number of such pairs.
+
+    Every pruning keeps these. It takes one pass over the labels for each source.
+
+    >>> [step.pairs_lost for step in critical(TemporalGraph.from_arrays([1, 2], [2, 3], [1, 2])).critical]
+    [3, 3]
+    """
+    rule.refuse("critical", "max_wait")
+    flow, lost = flow_of(graph, rule), np.zeros(len(graph), np.int64)
+    shared = (flow, plan_of(flow))
+    for labels, counts in Workers(threads).map(_losses, shared, batches(flow.vertices), "Testing labels"):
+        lost[labels] += counts
+    labels = np.flatnonzero(lost)
+    worst = labels[best_first(lost[labels], top)]
+
+    def step(row: int) -> CriticalStep:
+        return CriticalStep(**vars(step_of(graph, worst[row])), pairs_lost=int(lost[worst[row]]))
+
+    return Critical(Rows(len(worst), step), len(labels))
+
+
+class _Dominators(NamedTuple):
+    """A tree whose nodes are the operations that first reached a vertex, numbered in that order.
+
+    The operations that every journey to a row takes are `of_row[row]` and its ancestors.
+    """
+
+    of_row: Array
+    first_of_row: Array
+    parents: Array
+    operations: Array
+    below: Array
+
+
+def _losses(shared: tuple[Flow, Plan], sources: range) -> tuple[Array, Array]:
+    flow, plan = shared
+    tree, lost = _Dominators(*np.empty((5, plan.rows), np.int32)), np.zeros(len(flow.labels), np.int64)
+    for source in sources:
+        _count_dominated(flow, plan, source, tree, lost)
+    return flow.labels[lost > 0], lost[lost > 0]
+
+
+@kernel
+def _count_dominated(flow: Flow, plan: Plan, source: int, tree: _Dominators, lost: Array) -> None:
+    tree.of_row[:] = _UNREACHED
+    tree.of_row[source] = tree.first_of_row[source] = _ROOT
+    tree.operations[_ROOT], nodes, low = -1, 1, 0
+    while low < len(plan.arcs):
+        arc, high = plan.arcs[low], low + 1
+        if arc == COPY:
+            tree.of_row[plan.writes[low]] = tree.of_row[plan.reads[low]]
+        elif flow.leave[arc] < flow.arrive[arc]:
+            nodes, _ = _merge(plan, tree, low, nodes)
+        else:
+            high, again = low + (instant_end(flow, arc) - arc) * (2 if flow.both_ways else 1), True
+            while again:
+                again = False
+                for operation in range(low, high):
+                    nodes, changed = _merge(plan, tree, operation, nodes)
+                    again |= changed
+        low = high
+    tree.below[:nodes] = 0
+    for node in tree.of_row[: plan.vertices]:
+        tree.below[max(node, _ROOT)] += 1
+    for node in range(nodes - 1, _ROOT, -1):
+        lost[plan.arcs[tree.operations[node]]] += tree.below[node]
+        tree.below[tree.parents[node]] += tree.below[node]
+
+
+@inlined
+def _merge(plan: Plan, tree: _Dominators, operation: int, nodes: int) -> tuple[int, bool]:
+    write = plan.writes[operation]
+    before, offered = tree.of_row[write], tree.of_row[plan.reads[operation]]
+    if before == _ROOT or offered == _UNREACHED:
+        return nodes, False
+    if before == _UNREACHED:
+        tree.of_row[write] = tree.first_of_row[write] = nodes
+        tree.parents[nodes], tree.operations[nodes] = offered, operation
+        return nodes + 1, True
+    first = tree.first_of_row[write]
+    if tree.operations[first] == operation:
+        # Within an instant an operation comes round again, perhaps with fewer dominators.
+        changed, tree.parents[first] = tree.parents[first] != offered, offered
+        return nodes, changed
+    common = before
+    while common != offered:
+        if common > offered:
+            common = tree.parents[common]
+        else:
+            offered = tree.parents[offered]
+    tree.of_row[write] = common
+    return nodes, common != before

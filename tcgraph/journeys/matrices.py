@@ -1,0 +1,54 @@
+"""All pairs at once, as arrays whose rows are sources and whose order is that of `graph.names`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tcgraph.graph import TemporalGraph
+from tcgraph.journeys.earliest import earliest_tree
+from tcgraph.journeys.flow import NO_ARC, Flow
+from tcgraph.journeys.foremost import ordered_flow
+from tcgraph.journeys.mutual import require_room, swept_matrix
+from tcgraph.journeys.reach import graph_sweep, restless_arrivals
+from tcgraph.kernels import Array
+from tcgraph.time import STRICT, Rule, native_times
+from tcgraph.workers import Workers, batches
+
+
+def reach_matrix(graph: TemporalGraph, *, rule: Rule = STRICT, threads: int | None = None) -> Array:
+    """True where a journey leads from the row's vertex to the column's. The diagonal is False."""
+    if rule.max_wait is not None:
+        return ~np.ma.getmaskarray(arrival_matrix(graph, rule=rule, threads=threads))
+    matrix = swept_matrix(graph_sweep(graph, rule), Workers(threads))
+    np.fill_diagonal(matrix, False)
+    return matrix
+
+
+def arrival_matrix(
+    graph: TemporalGraph, *, rule: Rule = STRICT, threads: int | None = None
+) -> np.ma.MaskedArray[Any, Any]:
+    """The earliest arrivals, typed as `graph.times`. Masked on the diagonal, and where there is none."""
+    count, workers = len(graph.names), Workers(threads)
+    require_room(count, 9)
+    found: Iterator[tuple[range, Array]]
+    if rule.max_wait is None:
+        tasks = batches(count)
+        found = zip(
+            tasks,
+            workers.map(_last_labels, ordered_flow(graph, rule), tasks, "Finding arrivals"),
+            strict=True,
+        )
+    else:
+        found = restless_arrivals(graph, rule, workers)
+    arrivals = native_times(graph.time_kind, np.append(graph._arrivals, 0))
+    matrix, unreached = np.empty((count, count), arrivals.dtype), np.empty((count, count), np.bool_)
+    for sources, labels in found:
+        matrix[sources], unreached[sources] = arrivals[labels], labels == NO_ARC
+    return np.ma.MaskedArray(matrix, unreached)
+
+
+def _last_labels(flow: Flow, sources: range) -> Array:
+    arcs = np.array([earliest_tree(flow, source).via for source in sources])
+    arcs[arcs != NO_ARC] = flow.labels[arcs[arcs != NO_ARC]]
+    return arcs
