@@ -15,14 +15,15 @@ PAIRS = 30
 # TGLib's function, and its figure for one of our journeys, given its origin. Its steps take 1.
 KINDS: dict[str, tuple[Callable[..., list[int]], Callable[[Journey, int], int]]] = {
     "foremost": (pytglib.earliest_arrival_times, lambda found, origin: found.arrival - origin + 1),
-    "latest": (pytglib.latest_departure_times, lambda found, origin: found.departure - origin),
+    # TGLib 1.7.1's latest_departure_times gives -1 for all other vertices, so it gets the mirror image.
+    "latest": (pytglib.earliest_arrival_times, lambda found, origin: -found.departure - origin + 1),
     "fastest": (pytglib.minimum_durations, lambda found, _: found.arrival - found.departure + 1),
     "shortest": (pytglib.minimum_hops, lambda found, _: len(found.steps)),
 }
 
 
 def measure(name: str, kind: str) -> tuple[object, ...]:
-    graph, peer, (function, figure) = real_graph(name), peer_of(name), KINDS[kind]
+    graph, peer, (function, figure) = real_graph(name), peer_of(name, mirrored=kind == "latest"), KINDS[kind]
     sample, ours, theirs = peer.sample(2 * PAIRS), 0.0, 0.0
     for source, target in zip(sample[::2], sample[1::2], strict=True):
         ends = graph.names[source], graph.names[target]

@@ -33,5 +33,10 @@ class Peer:
 
 
 @cache
-def peer_of(name: str) -> Peer:
-    return Peer(real_graph(name))
+def peer_of(name: str, *, mirrored: bool = False) -> Peer:
+    """Mirrored, every journey runs from its end to its start, at minus its times."""
+    graph = real_graph(name)
+    if mirrored:
+        ends = np.array(graph.names)[graph.targets], np.array(graph.names)[graph.sources]
+        graph = TemporalGraph.from_arrays(*ends, -graph.times, directed=graph.directed, vertices=graph.names)
+    return Peer(graph)

@@ -39,8 +39,9 @@ from .journeys.results import Reachability as Reachability
 from .pruning.pipeline import prune as prune
 from .pruning.result import Pruning as Pruning
 from .results import Step as Step
-from .store import Store as Store
-from .store import connect as connect
+from .store.api import Store as Store
+from .store.api import connect as connect
+from .store.runs import Run as Run
 from .summary import Info as Info
 from .summary import info as info
 from .time import Rule as Rule

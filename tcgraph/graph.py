@@ -195,7 +195,9 @@ def arrange(
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     rows = _label_order(len(names), sources, targets, ticks, durations)
-    columns: list[NDArray[Any]] = [c[rows] for c in (sources, targets, ticks, durations) if c is not None]
+    columns: list[NDArray[Any]] = [
+        c.take(rows) for c in (sources, targets, ticks, durations) if c is not None
+    ]
     wanted = columns[0] != columns[1]
     self_loops = len(rows) - int(np.count_nonzero(wanted))
     wanted[1:] &= np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
@@ -283,13 +285,14 @@ def _label_order(
     if len(ticks) * count * count >= 2**63 or spans is not None:
         return np.lexsort((targets, sources, ticks) if spans is None else (spans, targets, sources, ticks))
     # One packed key sorts several times faster than three.
-    by_time = np.argsort(ticks, kind="stable")
+    by_time = np.argsort(ticks, kind="stable") if (ticks[1:] < ticks[:-1]).any() else slice(None)
     ordered = ticks[by_time]
     key = np.zeros(len(ticks), np.int64)
     np.cumsum(ordered[1:] != ordered[:-1], out=key[1:])
     key *= count * count
     key += (sources * np.int64(count) + targets)[by_time]
-    return by_time[np.argsort(key, kind="stable")]
+    order = np.argsort(key, kind="stable")
+    return order if isinstance(by_time, slice) else by_time[order]
 
 
 def _check_times(kind: TimeKind, ticks: Ticks, durations: Ticks | None) -> None:

@@ -80,6 +80,10 @@ def block_rows(count: int) -> Array:
     return words[skip : skip + count * BLOCK_WORDS].reshape(count, BLOCK_WORDS)
 
 
+# Numba tests a signed index for a negative value at each use; a hot loop is spared that by a cast.
+unsigned: Any = np.uint32
+
+
 @inlined
 def has_bit(rows: Array, row: int, bit: int) -> int:
     return (rows[row, bit >> 6] >> (bit & 63)) & 1

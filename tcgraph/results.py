@@ -100,6 +100,19 @@ class Rows(Sequence[Row], Generic[Row]):
         return f"[{', '.join(map(repr, self[:3]))}{more}]"
 
 
+class Deferred(Rows[Row]):
+    """Rows that few callers want, so they are computed at the first look."""
+
+    def __init__(self, compute: Callable[[], Sequence[Row]]) -> None:
+        self._compute = compute
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("_count", "_row"):
+            rows = self._compute()
+            super().__init__(len(rows), rows.__getitem__)
+        return super().__getattribute__(name)
+
+
 def best_first(scores: NDArray[Any], top: int | None) -> NDArray[np.intp]:
     """The places of the `top` highest scores; equal ones stay in order."""
     if top is not None and top < 1:

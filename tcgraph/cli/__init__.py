@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import tcgraph
-from tcgraph.cli import database, designing, journeys, pruning, ranking, storing
+from tcgraph.cli import database, designing, journeys, pruning, ranking, recorded, storing
 from tcgraph.cli.commands import add_commands, new_app
 
 app = new_app(
@@ -24,6 +24,7 @@ add_commands(
     ranking.COMMANDS,
     designing.COMMANDS,
     storing.COMMANDS,
+    recorded.COMMANDS,
     database.COMMANDS,
 )
 app.add_typer(database.db, name="db")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,19 +11,19 @@ from typer import Argument, Option
 import tcgraph
 from tcgraph import progress
 from tcgraph.cli.commands import Command, add_commands, new_app
-from tcgraph.cli.opening import confirm
-from tcgraph.cli.options import Json, Yes
+from tcgraph.cli.opening import confirm, parameters_of
+from tcgraph.cli.options import Json, Parameters, Yes
 from tcgraph.cli.screen import say, show, table
 from tcgraph.errors import InputError
 
 
 def cypher(
-    query: Annotated[str, Argument(metavar="QUERY", help="Cypher text, or the name of a query.")],
-    *,
-    param: Annotated[
-        list[str] | None,
-        Option(metavar="K=V", help='A parameter. V is JSON if it can be: 7 is a number, "7" text.'),
+    query: Annotated[
+        str | None, Argument(metavar="QUERY", help="Cypher text, or a query's name. Without it: list those.")
     ] = None,
+    *,
+    param: Parameters = None,
+    text: Annotated[bool, Option("--show", help="Print the query, to paste into Neo4j Browser.")] = False,
     write: Annotated[bool, Option("--write", help="Let the query change data.")] = False,
     as_json: Json = False,
 ) -> None:
@@ -30,7 +31,16 @@ def cypher(
 
     Example: tcgraph cypher 'MATCH (v:Vertex {graph: $g}) RETURN count(v)' --param g=ward
     """
-    parameters = dict(map(_parameter, param or ()))
+    from tcgraph.store.queries import text_of
+
+    if query is None:
+        _list_queries(as_json)
+        return
+    if text:
+        for line in text_of(query).splitlines():
+            say(line)
+        return
+    parameters = parameters_of(param)
     with tcgraph.connect() as store:
         rows = store.cypher(query, parameters, write=write)
 
@@ -40,14 +50,27 @@ def cypher(
     show(rows, as_json, lambda: table(list(rows[0]), rows, cells, limit=50) if rows else say("No rows."))
 
 
-def _parameter(pair: str) -> tuple[str, object]:
-    key, equals, value = pair.partition("=")
-    if not key or not equals:
-        raise InputError(f"--param {pair!r} is not a name and a value: write it as --param graph=ward.")
-    try:
-        return key, json.loads(value, parse_constant=str)
-    except ValueError:
-        return key, value
+def _list_queries(as_json: bool) -> None:
+    from tcgraph.store.queries import named_queries
+
+    heads = {
+        name: [line.removeprefix("// ") for line in text.splitlines()[:2]]
+        for name, text in named_queries().items()
+    }
+    listed = [
+        {"name": name, "purpose": purpose, "parameters": re.findall(r"\$(\w+)", needs)}
+        for name, (purpose, needs) in heads.items()
+    ]
+
+    def describe() -> None:
+        table(
+            ["query", "parameters", "gives"],
+            listed,
+            lambda q: [q["name"], ", ".join(q["parameters"]), q["purpose"]],
+        )
+        say("Run one with: tcgraph cypher QUERY --param NAME=VALUE. Add --show for its text.")
+
+    show(listed, as_json, describe)
 
 
 def start(*, as_json: Json = False) -> None:

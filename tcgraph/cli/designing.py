@@ -1,5 +1,6 @@
 """Commands that make labels."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
@@ -97,6 +98,8 @@ def repair(
     _check_destinations(output, into, graph, as_json=as_json)
     with opened(graph, reading) as source:
         mended = tcgraph.repair(source.graph, rule=placing.rule, threads=threads)
+        if source.store and (output or into) and (into is None or into not in source.store):
+            mended = replace(mended, run=source.store.record(graph, mended))
 
     def describe() -> None:
         if not mended.added:

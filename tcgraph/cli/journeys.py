@@ -1,6 +1,7 @@
 """Commands that ask who reaches whom, and how."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,7 +10,7 @@ from typer import Argument, Option
 import tcgraph
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
-from tcgraph.cli.opening import opened
+from tcgraph.cli.opening import is_stored, opened
 from tcgraph.cli.options import Graph, Journeys, Json, Reading, Threads
 from tcgraph.cli.screen import counted, say, show, table, when
 from tcgraph.cli.words import describe_reach, step_table
@@ -34,6 +35,7 @@ def journey(
     backward: Annotated[
         bool, Option("--backward", help="With one vertex: who could have reached it, and by leaving when.")
     ] = False,
+    save: Annotated[bool, Option("--save", help="Store the steps in Neo4j, to draw them there.")] = False,
     journeys: Journeys,
     reading: Reading,
     as_json: Json = False,
@@ -46,14 +48,19 @@ def journey(
         raise InputError(f"--kind {kind} needs two vertices: add TO, or leave --kind out.")
     if target is not None and backward:
         raise InputError("--backward takes one vertex: leave out TO, or use --kind latest.")
+    if save and not is_stored(graph):
+        raise InputError("--save needs a stored graph: load the file first, with `tcgraph load`.")
     found: Journey | Arrivals | Departures
-    with opened(graph, reading, journeys) as source:
+    # A run is of the whole graph, so saving needs more than the window.
+    with opened(graph, reading, None if save else journeys) as source:
         if target is not None:
             found = tcgraph.journey(source.graph, vertex, target, kind=kind, rule=journeys.rule)
         elif backward:
             found = tcgraph.latest_departures(source.graph, vertex, rule=journeys.rule)
         else:
             found = tcgraph.foremost_arrivals(source.graph, vertex, rule=journeys.rule)
+        if save and source.store and getattr(found, "found", True):
+            found = replace(found, run=source.store.record(graph, found))
     others = counted(len(source.graph.names) - 1, "other vertex", "other vertices")
 
     def describe() -> None:
@@ -79,6 +86,9 @@ def journey(
             step_table(found.steps)
         else:
             say(f"{vertex} is already there: the journey has no steps.")
+        if found.run:
+            say(f"Saved as run {found.run}. In Neo4j Browser (see `tcgraph db status`), this draws it:")
+            say(f"  MATCH path = ()-[:STEP {{run: '{found.run}'}}]->() RETURN path")
 
     show(found, as_json, describe)
     if isinstance(found, tcgraph.Journey) and not found.found:

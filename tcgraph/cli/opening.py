@@ -1,5 +1,6 @@
 """From a GRAPH argument to a graph, and from a graph to where the user wants it."""
 
+import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -86,3 +87,17 @@ def confirm(question: str, yes: bool) -> None:
         raise InputError(f"{question} There is no terminal to ask on, so nothing was changed: add --yes.")
     if not typer.confirm(question, err=True):
         raise typer.Exit(1)
+
+
+def parameters_of(pairs: list[str] | None) -> dict[str, object]:
+    return dict(map(_parameter, pairs or ()))
+
+
+def _parameter(pair: str) -> tuple[str, object]:
+    key, equals, value = pair.partition("=")
+    if not key or not equals:
+        raise InputError(f"--param {pair!r} is not a name and a value: write it as --param graph=ward.")
+    try:
+        return key, json.loads(value, parse_constant=str)
+    except ValueError:
+        return key, value

@@ -16,6 +16,14 @@ Output = Annotated[
     str | None, Option("--output", "-o", metavar="FILE", help="Write here; the extension picks the format.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, with nothing cut.")]
+Parameters = Annotated[
+    list[str] | None,
+    Option(
+        "--param",
+        metavar="K=V",
+        help='A parameter of the query. V is JSON if it can be: 7 is a number, "7" text.',
+    ),
+]
 Yes = Annotated[bool, Option("--yes", "-y", help="Do not ask first.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same result.")]
 Threads = Annotated[int | None, Option(min=1, metavar="N", help="Threads to use; by default, one a core.")]

@@ -1,24 +1,33 @@
 """Commands that store, list and write graphs."""
 
+import dataclasses
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import tcgraph
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
-from tcgraph.cli.opening import check_output, confirm, is_stored, name_for, opened, store_with
-from tcgraph.cli.options import File, Graph, Json, Name, Reading, Stored, Window, Yes
+from tcgraph.cli.opening import check_output, confirm, is_stored, name_for, opened, parameters_of, store_with
+from tcgraph.cli.options import Graph, Json, Name, Reading, Stored, Window, Yes
 from tcgraph.cli.screen import counted, say, show, table, when
 from tcgraph.cli.words import describe_dropped, describe_graph
 from tcgraph.errors import InputError
 
 
 def load(
-    file: File,
+    file: Annotated[str | None, Argument(metavar="FILE", help="A file, or - for standard input.")] = None,
     *,
     name: Name = None,
-    replace: Annotated[bool, Option("--replace", help="Replace the graph of that name.")] = False,
+    cypher: Annotated[
+        str | None,
+        options.text("QUERY", "Instead of FILE: rows (source, target, time[, duration]) from Neo4j."),
+    ] = None,
+    param: options.Parameters = None,
+    replace: Annotated[
+        bool, Option("--replace", help="Replace the graph of that name, and its runs.")
+    ] = False,
+    append: Annotated[bool, Option("--append", help="Add what is new to the graph of that name.")] = False,
     reading: Reading,
     window: Window,
     as_json: Json = False,
@@ -27,16 +36,37 @@ def load(
 
     Example: tcgraph load contacts.csv --name ward
     """
-    name = name_for(file, name)
-    graph = tcgraph.read(file, **reading.given())
+    if (file is None) == (cypher is None):
+        raise InputError("Give either a FILE or --cypher QUERY.")
+    if replace and append:
+        raise InputError("--replace and --append contradict each other: leave one out.")
+    if cypher is not None and (name is None or set(reading.given()) - {"directed"}):
+        raise InputError("--cypher needs --name, and of the options for reading takes only a direction.")
+    if cypher is None and param:
+        raise InputError("--param is for a query: add --cypher, or leave it out.")
+    name, given = name_for(file or "", name), reading.given()
+    graph = None if file is None or append else tcgraph.read(file, **given)
     with tcgraph.connect() as store:
-        stored = store.save(name, graph.window(window.start, window.end), replace=replace)
+        before = store.info(name) if append else None
+        given = {"directed": before.directed} | given if before else given
+        if graph is None:
+            graph = (
+                store.read(cypher, parameters_of(param), **given)
+                if cypher
+                else tcgraph.read(file or "", **given)
+            )
+        wanted = graph.window(window.start, window.end)
+        stored = store.append(name, wanted) if append else store.save(name, wanted, replace=replace)
+    added = stored.labels - (before.labels if before else 0)
+    dropped = dataclasses.replace(graph.dropped, duplicates=graph.dropped.duplicates + len(wanted) - added)
 
     def describe() -> None:
+        if append:
+            say(f"Added {counted(added, 'new label')}.")
         describe_graph(stored)
-        describe_dropped(graph.dropped)
+        describe_dropped(dropped)
 
-    show({**stored.as_dict(), "dropped": graph.dropped}, as_json, describe)
+    show({**stored.as_dict(), "dropped": dropped}, as_json, describe)
 
 
 def list_(*, as_json: Json = False) -> None:
@@ -92,25 +122,6 @@ def drop(name: Stored, *, yes: Yes = False, as_json: Json = False) -> None:
     show({"name": name}, as_json, lambda: say(f"Dropped {name}."))
 
 
-def runs(name: Stored, *, as_json: Json = False) -> None:
-    """List the jobs recorded on a stored graph.
-
-    Example: tcgraph runs ward
-    """
-    with tcgraph.connect() as store:
-        recorded = store.runs(name)
-
-    def describe() -> None:
-        table(
-            ["run", "kind", "status", "stale", "started"],
-            recorded,
-            lambda run: [run.run, run.kind, run.status, run.stale, when(run.started)[:19]],
-            limit=None,
-        )
-
-    show(recorded, as_json, describe)
-
-
 def export(
     graph: Graph,
     *,
@@ -145,4 +156,4 @@ def export(
         show(written, as_json, lambda: say(f"Wrote {counted(len(chosen), 'label')} to {output}."))
 
 
-COMMANDS: list[Command] = [load, list_, info, runs, export, drop]
+COMMANDS: list[Command] = [load, list_, info, export, drop]

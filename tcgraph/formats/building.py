@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,8 +106,10 @@ def _number_ends(table: Table, roles: Roles) -> _Ends:
     numbers: dict[str, int] = {}
     escaped = is_own_header(table.header) and table.originals is None
     columns = []
-    for position, side in ((roles.source, "L"), (roles.target, "R")):
-        cells, codes = _coded(table.column(position), trim=table.originals is None)
+    positions = roles.source, roles.target
+    with ThreadPoolExecutor(2) as pool:
+        coded = pool.map(lambda p: _coded(table.column(p), trim=table.originals is None), positions)
+    for position, side, (cells, codes) in zip(positions, "LR", coded, strict=True):
         if position in table.floats:  # pandas turns whole numbers to floats around a gap
             cells = [cell.removesuffix(".0") for cell in cells]
         if escaped:
@@ -149,7 +152,7 @@ def _warn_of_doubtful_names(table: Table, names: list[str]) -> None:
     twins = None
     for name in names:
         look = name if name.isascii() else unicodedata.normalize("NFKC", name)
-        first = by_look.setdefault(look.casefold().removesuffix(".0"), name)
+        first = by_look.setdefault(look.casefold().removesuffix(".0").rstrip(".,; \0"), name)
         if first != name:
             twins = min(twins or sorted((first, name)), sorted((first, name)))
     if twins:

@@ -151,9 +151,18 @@ class _Body:
             return None
         if quoted and not _plainly_quoted(text, delimiter):
             return None
-        header = delimiter.join(f'"{name}"' for name in self.names).encode()
+        # Polars takes the width from the first line. A header sets it, at the price of copying the text.
+        first = re.match(rb'[^\n"]*\n', text)
+        headed = (
+            not first
+            or first[0].count(delimiter.encode()) + 1 != len(self.names)
+            or not first[0][:1].isalnum()
+        )
+        if headed:
+            text = delimiter.join(f'"{name}"' for name in self.names).encode() + b"\n" + text
         try:
-            cells = pl.read_csv(header + b"\n" + text, separator=delimiter, infer_schema=False)
+            cells = pl.read_csv(text, separator=delimiter, infer_schema=False, has_header=headed)
+            cells.columns = self.names
         except pl.exceptions.PolarsError:
             return None
         if delimiter == BLANKS:

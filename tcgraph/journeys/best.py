@@ -6,14 +6,14 @@ import numpy as np
 
 from tcgraph.errors import check_choice
 from tcgraph.graph import TemporalGraph, step_of, vertex_number
-from tcgraph.journeys.earliest import arcs_to, earliest_tree
+from tcgraph.journeys.earliest import arcs_to
 from tcgraph.journeys.flow import ALWAYS, NEVER, NO_TARGET, indexed
-from tcgraph.journeys.foremost import foremost_arrivals, ordered_flow, other_end
+from tcgraph.journeys.foremost import foremost_arrivals, other_end, tree_from
 from tcgraph.journeys.network import arcs_back_from, network_of, new_trail
 from tcgraph.journeys.results import Journey
 from tcgraph.journeys.searches import by_departure, by_steps, subtractable_times
 from tcgraph.kernels import Array
-from tcgraph.results import job_since
+from tcgraph.results import Deferred, job_since
 from tcgraph.time import STRICT, Rule, time_value
 
 KINDS = ("foremost", "latest", "fastest", "shortest")
@@ -40,7 +40,7 @@ def journey(
     for label in labels:
         steps.append(step_of(graph, label, leaving=here))
         here = other_end(graph, label, here)
-    reached = () if here == goal else foremost_arrivals(graph, source, rule=rule).arrivals
+    reached = () if here == goal else Deferred(lambda: foremost_arrivals(graph, source, rule=rule).arrivals)
     job = job_since(began, "journey", graph, rule, source=str(source), target=str(target), kind=kind)
     if not labels:
         return Journey(start == goal, None, None, (), None, reached, job)
@@ -49,15 +49,14 @@ def journey(
 
 
 def _by_passes(graph: TemporalGraph, rule: Rule, source: int, target: int, kind: str) -> Array:
-    flow, start = ordered_flow(graph, rule), ALWAYS
+    start = ALWAYS
     if kind == "latest":
         # The backward pass finds when to leave; the forward one then arrives as soon as it can.
-        start = -int(
-            earliest_tree(ordered_flow(graph, rule, backwards=True), target, target=source).ready[source]
-        )
+        start = -int(tree_from(graph, rule, target, backwards=True, target=source)[1].ready[source])
         if start == -NEVER:
-            return flow.labels[:0]
-    return flow.labels[arcs_to(flow, earliest_tree(flow, source, start=start, target=target), target)]
+            return np.zeros(0, np.int32)
+    flow, tree = tree_from(graph, rule, source, start=start, target=target)
+    return flow.labels.take(arcs_to(flow, tree, target))
 
 
 def _by_search(graph: TemporalGraph, rule: Rule, source: int, target: int, kind: str) -> Array:

@@ -40,7 +40,8 @@ def flow_of(graph: TemporalGraph, rule: Rule) -> Flow:
 
 def indexed(graph: TemporalGraph, rule: Rule, name: str, build: Callable[[], Index]) -> Index:
     """A rearrangement of the labels under a rule, built once for a graph. Never an answer."""
-    key = (name, rule.strict, window_ticks(graph.time_kind, rule.start, rule.end))
+    whole = rule.start is None and rule.end is None
+    key = (name, rule.strict, whole or window_ticks(graph.time_kind, rule.start, rule.end))
     index: Index | None = graph._indexes.get(key)
     if index is None:
         if len(graph._indexes) >= _INDEXES_KEPT:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tcgraph.graph import TemporalGraph, step_of, vertex_number
-from tcgraph.journeys.earliest import earliest_tree
-from tcgraph.journeys.flow import NO_ARC, NO_TARGET, Flow, backward, flow_of, indexed
+from tcgraph.journeys.earliest import Lives, Tree, earliest_tree, lives_of
+from tcgraph.journeys.flow import ALWAYS, NO_ARC, NO_TARGET, Flow, backward, flow_of, indexed
 from tcgraph.journeys.instants import unrolled
 from tcgraph.journeys.network import network_of, new_trail
 from tcgraph.journeys.results import Arrival, Arrivals, Departure, Departures
@@ -68,6 +68,23 @@ def ordered_flow(graph: TemporalGraph, rule: Rule, *, backwards: bool = False) -
     return indexed(graph, rule, f"ordered {backwards}", lambda: unrolled(turn(flow_of(graph, rule))))
 
 
+def tree_from(
+    graph: TemporalGraph,
+    rule: Rule,
+    vertex: int,
+    *,
+    backwards: bool = False,
+    start: int = ALWAYS,
+    target: int = NO_TARGET,
+) -> tuple[Flow, Tree]:
+    def build() -> tuple[Flow, Lives]:
+        flow = ordered_flow(graph, rule, backwards=backwards)
+        return flow, lives_of(flow)
+
+    flow, lives = indexed(graph, rule, f"lives {backwards}", build)
+    return flow, earliest_tree(flow, vertex, start=start, target=target, lives=lives)
+
+
 def reached_from(
     graph: TemporalGraph, rule: Rule, vertex: int, *, backwards: bool = False
 ) -> tuple[Reached, Reached]:
@@ -76,11 +93,14 @@ def reached_from(
     The two differ only if waiting is limited, since a journey may then pass a vertex late.
     """
     if rule.max_wait is None:
-        flow = ordered_flow(graph, rule, backwards=backwards)
-        tree = earliest_tree(flow, vertex)
-        vertices = np.flatnonzero(tree.via != NO_ARC)
-        vertices = vertices[np.argsort((tree.ready[vertices].astype(np.int64) << 32) + tree.via[vertices])]
-        return (Reached(vertices, flow.labels[tree.via[vertices]]),) * 2
+        flow, tree = tree_from(graph, rule, vertex, backwards=backwards)
+        vertices = (tree.via != NO_ARC).nonzero()[0]
+        # Each arc reaches one vertex, so a sort of packed keys orders both; it is much faster than argsort.
+        arcs, vertices = np.divmod(np.sort(tree.via.take(vertices).astype(np.int64) << 32 | vertices), 2**32)
+        if graph._durations is not None:
+            order = np.argsort(flow.arrive[arcs], kind="stable")
+            arcs, vertices = arcs[order], vertices[order]
+        return (Reached(vertices, flow.labels.take(arcs)),) * 2
     network = network_of(graph, rule, backwards=backwards)
     trail, best = new_trail(network), np.empty(len(graph.names), np.int32)
     by_steps(network, trail, vertex, NO_TARGET, best)

@@ -3,19 +3,17 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, suppress
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from tcgraph import progress
 from tcgraph.errors import DatabaseError, InputError, TcgraphError
 from tcgraph.graph import TemporalGraph
-from tcgraph.store import catalog, console, loading, reading, removal, runs
+from tcgraph.store import catalog, changing, console, importing, loading, reading, removal, runs
 from tcgraph.store.database import Database
 from tcgraph.store.runs import Run, Running
+from tcgraph.store.saving import Recordable, check_recordable
 from tcgraph.summary import Info
 from tcgraph.time import Time, window_ticks
-
-if TYPE_CHECKING:
-    from tcgraph.pruning.result import Pruning
 
 
 def connect(
@@ -30,15 +28,21 @@ def connect(
     What is not given comes from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE. With no
     address the local server is used, and started if need be; those variables then do not apply.
     """
+    return Store(Database(*server_settings(uri, user, password, database)))
+
+
+def server_settings(
+    uri: str | None = None, user: str | None = None, password: str | None = None, database: str | None = None
+) -> tuple[str, str, str | None, str | None]:
     uri = uri or os.environ.get("NEO4J_URI")
     if not uri:
         from tcgraph.server import ensure_running
 
         local = ensure_running()
-        return Store(Database(local.uri, user or local.user, password or local.password, database))
+        return local.uri, user or local.user, password or local.password, database
     user = user or os.environ.get("NEO4J_USERNAME") or "neo4j"
     password = password or os.environ.get("NEO4J_PASSWORD") or None
-    return Store(Database(uri, user, password, database or os.environ.get("NEO4J_DATABASE") or None))
+    return uri, user, password, database or os.environ.get("NEO4J_DATABASE") or None
 
 
 class Store:
@@ -62,6 +66,26 @@ class Store:
     def save(self, name: str, graph: TemporalGraph, *, replace: bool = False) -> Info:
         """Store a graph, whole or not at all. Replacing one deletes its runs."""
         return loading.save(self._database, name, graph, replace=replace)
+
+    def append(self, name: str, graph: TemporalGraph) -> Info:
+        """Add the vertices and labels that a stored graph lacks, all or none. Its runs become stale."""
+        return changing.append(self._database, name, graph)
+
+    def apply(self, name: str, run: str, *, into: str | None = None) -> Info:
+        """Delete the labels that a pruning removed, or store the kept ones `into` a new graph.
+
+        A stale run is refused.
+        """
+        return changing.apply(self._database, name, run, into)
+
+    def read(
+        self, query: str, parameters: Mapping[str, object] | None = None, *, directed: bool | None = None
+    ) -> TemporalGraph:
+        """The graph in a read-only query's rows of source, target, time and perhaps duration.
+
+        By default it is directed if the names of the first two columns say so, as `source` and `target` do.
+        """
+        return importing.read_query(self._database, query, parameters, directed)
 
     def open(
         self,
@@ -120,12 +144,9 @@ class Store:
         """Delete a graph and its runs, unless relationships of the user's own hang on it."""
         removal.drop(self._database, name)
 
-    def record(self, name: str, result: "Pruning") -> str:
-        """Write a pruning of the stored graph back as a run, and return the run's id."""
-        if not (hasattr(result, "_job") and hasattr(result, "mask")):
-            raise InputError(
-                f"A {type(result).__name__} cannot be recorded: give the result of tcgraph.prune."
-            )
+    def record(self, name: str, result: Recordable) -> str:
+        """Write a pruning, a journey or a repair of the stored graph back as a run. Returns the run's id."""
+        check_recordable(result)
         runs.check_seen(self._database, catalog.find(self._database, name), result)
         with self._running(name, result._job.kind, result._job.parameters) as run:
             return run.finish(result)

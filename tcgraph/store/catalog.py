@@ -10,7 +10,7 @@ from tcgraph.summary import Info
 from tcgraph.time import TimeKind, time_value
 
 FORMAT_VERSION = 1
-_INDEXES = ("lock", "graph", "run", "member", "vertex", "label", "kept")
+_INDEXES = ("lock", "graph", "run", "member", "vertex", "label", "kept", "step")
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,19 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+import neo4j
 from neo4j.exceptions import Neo4jError
 from neo4j.graph import Node, Path, Relationship
 from neo4j.spatial import Point
 from neo4j.time import Date, DateTime, Duration, Time
 
-from tcgraph.errors import InputError, suggest
+from tcgraph.errors import InputError
 from tcgraph.store.database import Database
-from tcgraph.store.queries import named_queries
+from tcgraph.store.queries import text_of
 
 _SERVER_FAULTS = (".Security.", ".Database.DatabaseNotFound", ".TransientError.", "Transaction.Terminated")
 
@@ -20,21 +22,30 @@ _SERVER_FAULTS = (".Security.", ".Database.DatabaseNotFound", ".TransientError."
 def run_cypher(
     database: Database, query: str, parameters: Mapping[str, object] | None, *, write: bool
 ) -> list[dict[str, Any]]:
-    text, given = _text_of(query), dict(parameters or {})
+    with query_result(database, query, parameters, write=write) as result:
+        records = list(result)
+    return [{key: plain(value) for key, value in dict(record).items()} for record in records]
+
+
+@contextmanager
+def query_result(
+    database: Database, query: str, parameters: Mapping[str, object] | None, *, write: bool
+) -> Iterator[neo4j.Result]:
+    text, given = text_of(query), dict(parameters or {})
     with database.session(write=write) as session:
         try:
             # CALL ... IN TRANSACTIONS needs an auto-commit transaction. A read's is never committed.
-            result = session.run(text, given) if write else session.begin_transaction().run(text, given)
-            records = list(result)
+            yield session.run(text, given) if write else session.begin_transaction().run(text, given)
         except Neo4jError as error:
             if any(fault in str(error.code) for fault in _SERVER_FAULTS) and not _is_refused_write(error):
                 raise
             raise _explain(error, write=write) from error
+        except InputError:
+            raise
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(
                 f"A parameter cannot be sent ({error}): use text, 64-bit numbers, dates, lists or maps."
             ) from error
-    return [{key: plain(value) for key, value in dict(record).items()} for record in records]
 
 
 def plain(value: Any) -> Any:
@@ -60,18 +71,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | bytes | bytearray):
         return [plain(item) for item in value]
     return str(value)
-
-
-def _text_of(query: str) -> str:
-    if not query.strip():
-        raise InputError("The query is empty: give Cypher text, or the name of a query.")
-    if not re.fullmatch(r"[\w.-]+", query):
-        return query
-    known, name = named_queries(), query.removesuffix(".cypher")
-    if name not in known:
-        hint = suggest(name, known) or f" Give Cypher text, or one of: {', '.join(known)}."
-        raise InputError(f"No query is called {query!r}.{hint}")
-    return known[name]
 
 
 def _is_refused_write(error: Neo4jError) -> bool:

@@ -1,7 +1,8 @@
 """Store a graph out of sight, then make it visible in one transaction."""
 
 import secrets
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import neo4j
@@ -24,47 +25,57 @@ BATCH = 10_000
 def save(database: Database, name: str, graph: TemporalGraph, *, replace: bool) -> Info:
     check_name(name)
     values.check_storable(graph)
-    catalog.ensure_schema(database)
-    removal.sweep(database)
-    with locks.locked(database, locks.graph_key(name)):
+    with sole_writer(database, name):
         old = None
         if found := catalog.nodes(database, name):
             if not replace:
                 raise InputError(
-                    f"A graph is already stored as {name!r}: choose another --name, or --replace it."
+                    f"The name {name!r} is in use: choose another, or load with --replace or --append."
                 )
             old = removal.Retirement(database, catalog.entry_of(found[0]))
-        # 48 bits never collide, and survive Neo4j Browser's JavaScript numbers.
-        graph_id, figures = secrets.randbits(48), graph_figures(graph)
-        try:
-            with writing(database) as writer:
-                _stage(writer, name, graph_id, graph, figures)
-            with writing(database) as writer:
-                writer.transact(
-                    lambda transaction: _publish(database, transaction, name, graph_id, graph, old)
-                )
-        except TcgraphError:
-            with suppress(DatabaseError):
-                removal.clear_hidden(database, name)
-            raise
-        if bookmark := writer.undisturbed_until:
-            Snapshots(database).write_note(graph_id, bookmark, graph.fingerprint, figures, pristine=True)
-        removal.clear_hidden(database, name)
+        return publish_staged(database, name, graph, old)
+
+
+@contextmanager
+def sole_writer(database: Database, name: str) -> Iterator[None]:
+    catalog.ensure_schema(database)
+    removal.sweep(database)
+    with locks.locked(database, locks.graph_key(name)):
+        yield
+
+
+def publish_staged(
+    database: Database, name: str, graph: TemporalGraph, old: removal.Retirement | None
+) -> Info:
+    """The caller is the name's sole writer."""
+    # 48 bits never collide, and survive Neo4j Browser's JavaScript numbers.
+    graph_id, figures = secrets.randbits(48), graph_figures(graph)
+    try:
+        with writing(database) as writer:
+            _stage(writer, name, graph_id, graph, figures)
+        with writing(database) as writer:
+            writer.transact(lambda transaction: _publish(database, transaction, name, graph_id, graph, old))
+    except TcgraphError:
+        with suppress(DatabaseError):
+            removal.clear_hidden(database, name)
+        raise
+    if bookmark := writer.undisturbed_until:
+        Snapshots(database).write_note(graph_id, bookmark, graph.fingerprint, figures, pristine=True)
+    removal.clear_hidden(database, name)
     return catalog.info_of(name, figures)
 
 
+def graph_node(graph: TemporalGraph, figures: dict[str, Any], known: Mapping[str, str]) -> dict[str, Any]:
+    """What a graph's node says of its labels."""
+    keys = values.property_keys(graph.properties, known)
+    layout = {"properties": list(keys), "property_keys": list(keys.values()), "cuts": cuts_of(graph._ticks)}
+    return {**figures, **layout, "timed": graph._durations is not None}
+
+
 def _stage(writer: Writer, name: str, graph_id: int, graph: TemporalGraph, figures: dict[str, Any]) -> None:
-    keys = values.property_keys(graph.properties)
-    node = {
-        **figures,
-        "graph_id": graph_id,
-        "format_version": catalog.FORMAT_VERSION,
-        "lock": name,
-        "timed": graph._durations is not None,
-        "properties": list(keys),
-        "property_keys": list(keys.values()),
-        "cuts": cuts_of(graph._ticks),
-    }
+    keys = values.property_keys(graph.properties, {})
+    identity = {"graph_id": graph_id, "format_version": catalog.FORMAT_VERSION, "lock": name}
+    node = graph_node(graph, figures, keys) | identity
     elements: list[str] = []
 
     def stage_labels(first: int) -> int:
@@ -97,7 +108,7 @@ def _publish(
 ) -> None:
     outsiders = list(claimants(database, name))
     if old:
-        old.hide(transaction)
+        old.hide(transaction, graph_id)
     counts = run(transaction, "publish", graph_id=graph_id, name=name, outsiders=outsiders)
     if [tuple(row) for row in counts] != [(len(graph.names), len(graph))]:
         raise _disturbed(name)

@@ -7,7 +7,7 @@ import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
-from tcgraph.graph import TemporalGraph, Vertices, arrange, duration_ticks, sort_names
+from tcgraph.graph import Mask, TemporalGraph, Vertices, arrange, duration_ticks, sort_names
 from tcgraph.store import faults, values
 from tcgraph.store.catalog import Entry
 from tcgraph.store.database import Database
@@ -93,3 +93,22 @@ def joined(parts: list[TemporalGraph], *, ordered: bool) -> TemporalGraph:
         first.time_kind,
         {name: np.concatenate([part.properties[name] for part in parts]) for name in first.properties},
     )
+
+
+def twins(graph: TemporalGraph, kept: TemporalGraph) -> Mask:
+    """Which of a graph's labels another with the same vertices has too."""
+
+    def rows(of: TemporalGraph) -> Any:
+        # Big-endian bytes with the sign bit flipped sort as the labels do.
+        columns = np.empty((len(of), 3), ">u8")
+        columns[:, 0] = of._ticks.view(np.uint64) ^ np.uint64(1 << 63)
+        columns[:, 1] = of.sources.astype(np.int64) << 32 | of.targets
+        columns[:, 2] = duration_ticks(of)
+        return columns.view("S24").ravel()
+
+    labels, wanted = rows(graph), rows(kept)
+    mask = np.zeros(len(graph), np.bool_)
+    if len(graph):
+        positions = np.minimum(np.searchsorted(labels, wanted), len(graph) - 1)
+        mask[positions[labels[positions] == wanted]] = True
+    return mask

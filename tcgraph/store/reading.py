@@ -1,7 +1,7 @@
 """Reads that see one state of a graph, though Neo4j itself shows each commit at once.
 
-tcgraph's writers never change a visible graph's labels, and a lease keeps a replaced one whole.
-That leaves edits in Cypher: if anything was committed during a read, a second read must agree.
+A lease keeps a replaced graph whole. That leaves edits in place, by Cypher or by a small append or
+apply: if anything was committed during a read, a second read must agree.
 """
 
 import zlib
@@ -35,6 +35,7 @@ def open_graph(
         previous = None
         for attempt in range(1, _ATTEMPTS + 1):
             bookmark = database.bookmark()
+            entry = _latest(database, entry)
             pristine = _is_pristine(snapshots.note(entry.graph_id, bookmark))
             try:
                 scan = Scan(database, entry, pristine=pristine)
@@ -97,6 +98,12 @@ def _leased(database: Database, name: str) -> Iterator[Entry]:
             if catalog.find(database, name).graph_id == entry.graph_id:
                 yield entry
                 return
+
+
+def _latest(database: Database, entry: Entry) -> Entry:
+    """An append may have brought new properties since the entry was read."""
+    same = [node for node in catalog.nodes(database, entry.name) if node.get("graph_id") == entry.graph_id]
+    return catalog.entry_of(same[0]) if same else entry
 
 
 def _checksum(chunk: TemporalGraph, *, with_names: bool) -> int:

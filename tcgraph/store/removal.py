@@ -19,7 +19,7 @@ class Retirement:
         self._database, self._entry = database, entry
         self._refuse(database.read("foreign_relationships", graph_id=entry.graph_id))
 
-    def hide(self, transaction: neo4j.Transaction) -> None:
+    def hide(self, transaction: neo4j.Transaction, successor: int | None = None) -> None:
         graph_id, added = self._entry.graph_id, hand_made(self._database, self._entry)
         run(transaction, "adopt", graph_id=graph_id, hand_made=added)
         self._refuse(run(transaction, "foreign_relationships", graph_id=graph_id))
@@ -80,6 +80,7 @@ def settle_run(database: Database, run_id: str, outcome: dict[str, object]) -> N
     if any(row["run"] == run_id for row in database.read("unsettled_runs")):
         with writing(database) as writer:
             writer.delete("delete_kept", run=run_id)
+            writer.delete("delete_steps", run=run_id)
             writer.write("end_run", run=run_id, outcome=outcome)
             writer.write("delete_run", run=run_id)
 

@@ -7,25 +7,22 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from tcgraph import progress
+from tcgraph import __version__, progress
 from tcgraph.errors import DatabaseError, InputError, TcgraphError, suggest
-from tcgraph.graph import Mask, TemporalGraph, duration_ticks, select
+from tcgraph.graph import Mask, TemporalGraph, select
 from tcgraph.results import Result, to_json
 from tcgraph.store import catalog, locks, reading, removal, values
 from tcgraph.store.catalog import Entry
 from tcgraph.store.database import Database
 from tcgraph.store.loading import BATCH
-from tcgraph.store.members import members_of
+from tcgraph.store.members import members_of, twins
+from tcgraph.store.saving import Recordable, figures_of, relationships_of
 from tcgraph.store.scanning import kept_labels
 from tcgraph.store.writing import writing
-
-if TYPE_CHECKING:
-    from tcgraph.pruning.result import Pruning
 
 _RUN_KEYS = {"id", "graph", "graph_id", "started", "version", "error"}
 
@@ -46,6 +43,7 @@ class Run(Result):
     version: str
     parameters: Mapping[str, object] = field(hash=False)
     figures: Mapping[str, object] = field(hash=False)
+    error: str | None
 
 
 class Running:
@@ -57,34 +55,42 @@ class Running:
         self.id = f"r{secrets.token_hex(5)}"
         self.finished = False
 
-    def finish(self, result: "Pruning") -> str:
-        """Write the kept labels, then complete the run. Returns its id."""
-        database, entry, job, kept = self._database, self._entry, result._job, result.graph
+    def finish(self, result: Recordable) -> str:
+        """Write the kept labels or the steps, then complete the run. Returns its id."""
+        database, job = self._database, result._job
+        query, labels, keys = relationships_of(result)
         if self.finished:
             raise InputError(f"Run {self.id} is already completed: begin another for this result.")
-        figures = {k: v for k, v in result.as_dict().items() if k != "run" and not isinstance(v, list | dict)}
+        figures = to_json(figures_of(result))
         outcome = {
             **{key: value for key, value in figures.items() if key not in _RUN_KEYS},
             "kind": job.kind,
             "status": "completed",
+            "strict": job.parameters["strict"],
             "seconds": float(job.seconds),
             "fingerprint": job.graph.fingerprint,
             "parameters": _json_text(job.parameters),
             "figures": _json_text(figures),
         }
-        with locks.locked(database, locks.graph_key(entry.name)):
-            check_seen(database, entry, result)
-            members = members_of(database, entry)
-            if members.names != kept.names:
-                raise _other_graph(entry.name)
-            with writing(database) as writer, progress.task("Writing the kept labels", len(kept)) as task:
-                for first in range(0, len(kept), BATCH):
-                    batch = values.batch_parameters(kept, slice(first, first + BATCH), members.elements, {})
-                    writer.write("keep_labels", run=self.id, **batch)
+        with locks.locked(database, locks.graph_key(self._entry.name)):
+            check_seen(database, self._entry, result)
+            members = members_of(database, self._entry)
+            if members.names != labels.names:
+                raise _other_graph(self._entry.name)
+            with (
+                writing(database) as writer,
+                progress.task("Writing the result to Neo4j", len(labels)) as task,
+            ):
+                for first in range(0, len(labels), BATCH):
+                    batch = values.batch_parameters(
+                        labels, slice(first, first + BATCH), members.elements, keys
+                    )
+                    writer.write(query, run=self.id, **batch)
                     task.advance(len(batch["labels"]))
                 _, counters = writer.write("end_run", run=self.id, outcome=outcome)
                 if not counters.contains_updates:
                     writer.delete("delete_kept", run=self.id)
+                    writer.delete("delete_steps", run=self.id)
                     raise DatabaseError(
                         f"Run {self.id} lost its hold on the database: run the analysis again."
                     )
@@ -99,7 +105,7 @@ def running(database: Database, name: str, kind: str, parameters: Mapping[str, o
     catalog.ensure_schema(database)
     removal.sweep(database)
     run, began = Running(database, entry), time.monotonic()
-    node = {"id": run.id, "kind": kind, "version": version("tcgraph"), "parameters": _json_text(parameters)}
+    node = {"id": run.id, "kind": kind, "version": __version__, "parameters": _json_text(parameters)}
     outcome: dict[str, object] = {"status": "failed"}
     with locks.locked(database, locks.run_key(run.id)):
         with writing(database) as writer:
@@ -119,7 +125,7 @@ def running(database: Database, name: str, kind: str, parameters: Mapping[str, o
                     removal.settle_run(database, run.id, {**outcome, "seconds": time.monotonic() - began})
 
 
-def check_seen(database: Database, entry: Entry, result: "Pruning") -> None:
+def check_seen(database: Database, entry: Entry, result: Recordable) -> None:
     """Refuse a result of any graph but the one that is stored now."""
     if catalog.find(database, entry.name).graph_id != entry.graph_id:
         raise _other_graph(entry.name)
@@ -145,6 +151,7 @@ def list_runs(database: Database, name: str) -> list[Run]:
             node["version"],
             json.loads(node["parameters"]),
             json.loads(node.get("figures", "{}")),
+            node.get("error"),
         )
         for node in nodes
     ]
@@ -162,36 +169,41 @@ def delete_run(database: Database, name: str, run_id: str) -> None:
 
 def open_side(database: Database, name: str, run_id: str, *, removed: bool) -> TemporalGraph:
     """The graph's labels that have a KEPT twin in this run, or those that have none."""
+    graph, kept, stale = _pruning(database, name, run_id)
+    if stale:
+        progress.warn(f"Graph {name!r} has changed since run {run_id}: prune again to keep every pair.")
+    return select(graph, kept != removed)
+
+
+def current_pruning(database: Database, name: str, run_id: str) -> tuple[TemporalGraph, TemporalGraph]:
+    """The graph and what the run kept of it, if that still holds."""
+    graph, kept, stale = _pruning(database, name, run_id)
+    if stale:
+        raise InputError(f"Run {run_id} is stale, since {name!r} has changed after it: prune again.")
+    if kept.sum() != find_run(database, name, run_id).figures["kept"]:
+        raise InputError(
+            f"The KEPT relationships of run {run_id} were edited, so it may lose pairs: prune again."
+        )
+    return graph, select(graph, kept)
+
+
+def find_run(database: Database, name: str, run_id: str) -> Run:
+    _find(database, catalog.find(database, name), run_id)
+    return next(run for run in list_runs(database, name) if run.run == run_id)
+
+
+def _pruning(database: Database, name: str, run_id: str) -> tuple[TemporalGraph, Mask, bool]:
     entry = catalog.find(database, name)
     node = _find(database, entry, run_id)
-    if node["status"] != "completed":
-        raise InputError(f"Run {run_id} is {node['status']}, so it has no result: choose a completed one.")
+    if (node["status"], node["kind"]) != ("completed", "prune"):
+        raise InputError(f"Run {run_id} is a {node['kind']}, {node['status']}: choose a completed prune.")
     graph = reading.open_graph(database, name)
     kept = kept_labels(database, members_of(database, entry), run_id)
     # A run is hidden before its labels go, so if it is still there they were all read.
     _find(database, catalog.find(database, name), run_id)
     if kept.names != graph.names:
         raise DatabaseError(f"Graph {name!r} was changed while it was being read: try again.")
-    if node["fingerprint"] != graph.fingerprint:
-        progress.warn(f"Graph {name!r} has changed since run {run_id}: prune again to keep every pair.")
-    return select(graph, _twins(graph, kept) != removed)
-
-
-def _twins(graph: TemporalGraph, kept: TemporalGraph) -> Mask:
-    def rows(of: TemporalGraph) -> Any:
-        # Big-endian bytes with the sign bit flipped sort as the labels do.
-        columns = np.empty((len(of), 3), ">u8")
-        columns[:, 0] = of._ticks.view(np.uint64) ^ np.uint64(1 << 63)
-        columns[:, 1] = of.sources.astype(np.int64) << 32 | of.targets
-        columns[:, 2] = duration_ticks(of)
-        return columns.view("S24").ravel()
-
-    labels, wanted = rows(graph), rows(kept)
-    mask = np.zeros(len(graph), np.bool_)
-    if len(graph):
-        positions = np.minimum(np.searchsorted(labels, wanted), len(graph) - 1)
-        mask[positions[labels[positions] == wanted]] = True
-    return mask
+    return graph, twins(graph, kept), node["fingerprint"] != graph.fingerprint
 
 
 def _nodes(database: Database, entry: Entry) -> list[dict[str, Any]]:

@@ -15,15 +15,16 @@ _OWN_KEYS = ("label", "duration", "graph_id")
 _LONGEST_NAME_BYTES = 7000
 
 
-def property_keys(names: Iterable[str]) -> dict[str, str]:
-    """Each property's key on a relationship: its name, behind underscores if that is taken."""
-    keys = {name: name for name in names}
-    for name in keys:
-        if name in _OWN_KEYS or not name.strip() or "\0" in name:
-            key = "_" + name.replace("\0", "")
-            while key in keys.values():
+def property_keys(names: Iterable[str], known: Mapping[str, str]) -> dict[str, str]:
+    """Each property's key on a relationship: as `known`, or its name, behind underscores if taken."""
+    keys, plain = dict(known), list(names)
+    for name in plain:
+        key = name.replace("\0", "")
+        while name not in keys:
+            if key in (*_OWN_KEYS, *keys.values()) or not key.strip() or (key != name and key in plain):
                 key = "_" + key
-            keys[name] = key
+            else:
+                keys[name] = key
     return keys
 
 

@@ -42,3 +42,39 @@ def test_a_database_that_cannot_be_used_is_exit_3(monkeypatch):
         unlistening.bind(("127.0.0.1", 0))
         monkeypatch.setenv("NEO4J_URI", f"bolt://127.0.0.1:{unlistening.getsockname()[1]}")
         assert "127.0.0.1" in refusal("list", code=3)
+
+
+def test_every_command_spares_the_users_own_nodes_and_text_stays_text(tmp_path, neo4j):
+    hostile = "a'`}) DETACH DELETE n //\x1b[31m$x"
+    made = "CREATE (:Vertex:Own {graph: 'own', name: $n})"
+    made += "-[:PAID {at: 1}]->(:Run:Own {id: 'r', graph: 'own', name: 'b'})"
+    run("cypher", made, "--write", "--param", f"n={hostile}")
+    everything = "MATCH path = (:Own)-[]->() RETURN path"
+    before = ask("cypher", everything)
+    rows = (
+        "MATCH (a:Own)-[p:PAID]->(b) UNWIND [p.at, 2] AS time RETURN a.name AS source, b.name AS target, time"
+    )
+    assert ask("load", "--cypher", rows, "--name", "own")["labels"] == 2
+    more = table_file(tmp_path, "u,v,time\nb,c,3\nb,c,4\n")
+    run("load", more, "--name", "own", "--append")
+    assert ask("load", more, "--name", "own", "--append")["dropped"]["duplicates"] == 2
+    saved = run("journey", "own", hostile, "c", "--save", "--start", 2).stdout
+    assert "\x1b" not in saved
+    assert len(ask("cypher", saved.splitlines()[-1])) == 2
+    pruned = ask("prune", "own")["run"]
+    assert ask("runs", "own", pruned)["figures"]["kept"] == 2
+    assert not neo4j.password or neo4j.password not in run("runs", "own", pruned).output
+    assert "--yes" in refusal("apply", "own", pruned)
+    assert "Every pair" in run("apply", "own", pruned, "--yes").stdout
+    assert "stale" in refusal("apply", "own", pruned, "--yes")
+    run("runs", "own", pruned, "--delete")
+    assert [(each["kind"], each["stale"]) for each in ask("runs", "own")] == [("journey", True)]
+    run("load", more, "--name", "own", "--replace")
+    run("drop", "own", "--yes")
+    assert ask("cypher", everything) == before != []
+    run("cypher", "MATCH (n:Own) DETACH DELETE n", "--write")
+
+
+def test_the_queries_for_people_are_listed():
+    assert {"name": "timeline", "parameters": ["graph", "vertex"]}.items() <= ask("cypher")[-1].items()
+    assert ":param" in run("cypher", "timeline", "--show").stdout

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import pytest
 
+from tcgraph import connect
 from tcgraph.errors import TcgraphError
 from tcgraph.graph import TemporalGraph
-from tcgraph.store import connect
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
+from tcgraph import connect
 from tcgraph.errors import DatabaseError, InputError
-from tcgraph.store import connect, queries
+from tcgraph.store import queries
 
 
 def test_an_unreachable_server_is_named():
@@ -19,6 +20,8 @@ def test_an_unreachable_server_is_named():
 
 
 def test_a_wrong_password_or_database_is_named_and_no_password_shown(neo4j):
+    if not neo4j.password:
+        pytest.skip("this server takes any password")
     with pytest.raises(DatabaseError, match="NEO4J_PASSWORD") as error:
         connect(neo4j.uri, password="hunter2")
     assert "hunter2" not in str(error.value)

@@ -15,7 +15,8 @@ from tcgraph.results import Job
 WRITER = """
 import sys
 from tcgraph.graph import TemporalGraph
-from tcgraph.store import connect, loading
+from tcgraph import connect
+from tcgraph.store import loading
 
 def pause(*arguments):
     print(flush=True)

@@ -1,0 +1,13 @@
+// Count the vertices and time edges of a graph that carry labels or properties of the user's.
+// Parameters: $graph_id; $hand_made, element ids of vertices; $keys, the graph's own property keys
+CALL () {
+  MATCH (v:TcgraphVertex {graph_id: $graph_id}) RETURN v
+  UNION
+  UNWIND $hand_made AS element MATCH (v) WHERE elementId(v) = element RETURN v
+}
+WITH v, ['label', 'duration', 'graph_id'] + $keys AS known
+RETURN sum(
+  toInteger(any(key IN keys(v) WHERE NOT key IN ['graph', 'name', 'graph_id'])
+    OR any(label IN labels(v) WHERE NOT label IN ['Vertex', 'TcgraphVertex']))
+  + COUNT { (v)-[e:TIME_EDGE]->() WHERE any(key IN keys(e) WHERE NOT key IN known) }
+) AS count

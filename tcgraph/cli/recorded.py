@@ -1,0 +1,105 @@
+"""Commands on the runs of a stored graph."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import tcgraph
+from tcgraph.cli import options
+from tcgraph.cli.commands import Command
+from tcgraph.cli.opening import confirm
+from tcgraph.cli.options import Json, Stored, Yes
+from tcgraph.cli.screen import say, show, table, when
+from tcgraph.cli.words import describe_graph
+from tcgraph.errors import InputError
+
+if TYPE_CHECKING:
+    from tcgraph import Run
+
+
+def runs(
+    name: Stored,
+    run: Annotated[str | None, Argument(metavar="RUN", help="Show this run in full.")] = None,
+    *,
+    delete: Annotated[bool, Option("--delete", help="Delete RUN and what it wrote.")] = False,
+    as_json: Json = False,
+) -> None:
+    """List, show or delete a stored graph's runs.
+
+    Example: tcgraph runs ward
+    """
+    from tcgraph.store.runs import find_run
+
+    if delete and run is None:
+        raise InputError("--delete needs a run: give its id after the graph's name.")
+    with tcgraph.connect() as store:
+        recorded = store.runs(name)
+        if run is None:
+            show(recorded, as_json, lambda: _list(name, recorded))
+            return
+        one = find_run(store._database, name, run)
+        if delete:
+            store.delete_run(name, run)
+    show(one, as_json, lambda: say(f"Deleted run {run}.") if delete else _describe(one))
+
+
+def _list(name: str, recorded: list["Run"]) -> None:
+    if not recorded:
+        say(f"No run is recorded on {name}. `tcgraph prune {name}` would record one.")
+    table(
+        ["run", "kind", "status", "stale", "started (UTC)", "kept"],
+        recorded,
+        lambda run: [
+            run.run,
+            run.kind,
+            run.status,
+            run.stale,
+            when(run.started)[:19],
+            run.figures.get("kept"),
+        ],
+        limit=None,
+    )
+
+
+def _describe(run: "Run") -> None:
+    say(f"Run {run.run}: {run.kind}, {run.status}{', stale' * run.stale}.", bold=True)
+    facts = {"started": run.started, "seconds": run.seconds, "version": run.version, "error": run.error}
+    rows = [("run", facts), ("parameter", run.parameters), ("figure", run.figures)]
+    lines = [
+        (group, key, when(value))
+        for group, values in rows
+        for key, value in values.items()
+        if value is not None
+    ]
+    table(["", "name", "value"], lines, lambda line: line, limit=None)
+
+
+def apply(
+    name: Stored,
+    run: Annotated[str, Argument(metavar="RUN", help="A pruning, from `tcgraph runs`.")],
+    *,
+    into: Annotated[str | None, options.text("NEW", "Store the kept labels as a new graph.")] = None,
+    yes: Yes = False,
+    as_json: Json = False,
+) -> None:
+    """Make a pruning real, as a new graph or in place.
+
+    Example: tcgraph apply ward r0123456789 --into ward_kept
+    """
+    from tcgraph.store.runs import current_pruning, find_run
+
+    with tcgraph.connect() as store:
+        figures = find_run(store._database, name, run).figures
+        if into is None and not yes:
+            current_pruning(store._database, name, run)
+            confirm(f"{figures['preserved']} Delete {figures['removed']:,} labels of {name!r} for good?", yes)
+        summary = store.apply(name, run, into=into)
+
+    def describe() -> None:
+        describe_graph(summary)
+        say(str(figures["preserved"]))
+
+    show(summary.as_dict() | {"preserved": figures["preserved"]}, as_json, describe)
+
+
+COMMANDS: list[Command] = [runs, apply]

@@ -1,0 +1,67 @@
+"""Stored results as py2neo's objects, for programs that use it. Needs the `py2neo` extra."""
+
+from typing import Any
+
+from tcgraph.errors import DatabaseError, InputError, import_extra
+from tcgraph.store.api import server_settings
+from tcgraph.store.queries import named_queries
+
+_py2neo, _ogm = import_extra("py2neo", "py2neo"), import_extra("py2neo.ogm", "py2neo")
+_Model: Any = _ogm.Model
+
+__all__ = ["GraphNode", "RunNode", "VertexNode", "connect", "journey_path", "pruning_subgraph"]
+
+
+class GraphNode(_Model):  # type: ignore[misc]
+    """A stored graph. Its counts are those of tcgraph's last write."""
+
+    __primarylabel__, __primarykey__ = "TemporalGraph", "name"
+    name, directed, time_kind, format_version, vertices, labels = (_ogm.Property() for _ in range(6))
+
+
+class VertexNode(_Model):  # type: ignore[misc]
+    """A name is unique only within its graph, so match on both."""
+
+    __primarylabel__ = "Vertex"
+    graph, name = _ogm.Property(), _ogm.Property()
+
+
+class RunNode(_Model):  # type: ignore[misc]
+    __primarylabel__, __primarykey__ = "Run", "id"
+    id, graph, kind, status, started, seconds, version, parameters, figures = (
+        _ogm.Property() for _ in range(9)
+    )
+
+
+def connect() -> Any:
+    """A `py2neo.Graph` on the server that `tcgraph.connect()` uses."""
+    uri, user, password, database = server_settings()
+    try:
+        return _py2neo.Graph(uri, auth=(user, password or ""), name=database)
+    except (_py2neo.ConnectionUnavailable, _py2neo.ClientError) as error:
+        raise DatabaseError(
+            "py2neo cannot connect: check NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD."
+        ) from error
+
+
+def journey_path(database: Any, run: str) -> Any:
+    """A saved journey between two vertices, as a `py2neo.Path` of its STEP relationships."""
+    if '"source"' not in (asked := _run(database, run, "journey").parameters) or '"kind"' not in asked:
+        raise InputError(f"Run {run} holds many journeys, so it is no path: save one with FROM and TO.")
+    rows = database.run(named_queries()["saved_journey"], run=run).data()
+    if not rows:
+        raise InputError(f"Run {run} has no steps: save a journey between two different vertices.")
+    return _py2neo.Path(rows[0]["source"], *(part for row in rows for part in (row["step"], row["target"])))
+
+
+def pruning_subgraph(database: Any, run: str) -> Any:
+    """A pruning as a `py2neo.Subgraph` of its KEPT relationships; None if it has none."""
+    _run(database, run, "prune")
+    return database.run(named_queries()["pruned_network"], run=run).to_subgraph()
+
+
+def _run(database: Any, run: str, kind: str) -> Any:
+    found = RunNode.match(database).where(id=run, kind=kind, status="completed").first()
+    if found is None:
+        raise InputError(f"No completed {kind} run has the id {run!r}: `tcgraph runs NAME` lists the runs.")
+    return found

@@ -1,0 +1,65 @@
+"""What each kind of result writes beside its run."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from tcgraph import time
+from tcgraph.errors import InputError
+from tcgraph.graph import TemporalGraph, vertex_number
+from tcgraph.results import Job, Rows, Step
+
+
+class Recordable(Protocol):
+    @property
+    def _job(self) -> Job: ...
+
+    def _shown(self) -> dict[str, Any]: ...
+
+
+class Relationships(NamedTuple):
+    """`query` writes the rows of `labels`, with those of its properties that `keys` names."""
+
+    query: str
+    labels: TemporalGraph
+    keys: dict[str, str]
+
+
+def check_recordable(result: Any) -> None:
+    if not hasattr(result, "_job"):
+        raise InputError(
+            f"A {type(result).__name__} cannot be recorded: give a pruning, a journey or a repair."
+        )
+    if getattr(result, "found", True) is False:
+        raise InputError("No journey was found, so there is none to record: check `found` first.")
+
+
+def figures_of(result: Recordable) -> dict[str, Any]:
+    """The result's single values, and the lengths of its lists."""
+    shown = {key: value for key, value in result._shown().items() if key not in ("run", "reached")}
+    return {key: len(value) if isinstance(value, Rows | tuple) else value for key, value in shown.items()}
+
+
+def relationships_of(result: Any) -> Relationships:
+    if result._job.kind == "prune":
+        return Relationships("keep_labels", result.graph, {})
+    return Relationships(
+        "save_steps", _in_order(result._job.graph, getattr(result, "steps", ())), {"position": "position"}
+    )
+
+
+def _in_order(graph: TemporalGraph, steps: Sequence[Step]) -> TemporalGraph:
+    """The steps as rows, neither sorted nor turned round."""
+    kind, listed = graph.time_kind, list(steps)
+    spans = np.array([time.parse_span(kind, step.duration) for step in listed], np.int64)
+    return TemporalGraph(
+        graph.names,
+        np.array([vertex_number(graph, step.source) for step in listed], np.int32),
+        np.array([vertex_number(graph, step.target) for step in listed], np.int32),
+        np.array([time.parse_time(kind, step.time) for step in listed], np.int64),
+        spans if spans.any() else None,
+        True,
+        kind,
+        {"position": np.arange(len(listed)).astype(object)},
+    )

@@ -1,0 +1,37 @@
+"""What a release has stored, every later one opens. The fixtures are never edited."""
+
+from pathlib import Path
+
+import tcgraph
+from tcgraph import TemporalGraph
+
+TIMES = {
+    "integer": [-1, 2, 2**62],
+    "decimal": [0.1, 0.3, 1e9],
+    "datetime": ["2024-03-01", "2024-03-01T08:30:00.25Z", "2024-03-02"],
+    "clock": ["08:00", "08:30:05", "25:00"],
+}
+
+
+def sample(kind):
+    extras = {"vertices": ["alone"], "properties": {"line": ["x", None, "y"], "label": [1, 2, 3]}}
+    ends = ["a", "b", "a"], ["b", "007", "b"]
+    return TemporalGraph.from_arrays(
+        *ends, TIMES[kind], directed=kind != "integer", durations=[0, 0, 2], **extras
+    )
+
+
+def test_format_1_opens_whole(store):
+    store.cypher(Path(__file__).with_name("format_1.cypher").read_text(), write=True)
+    for kind in TIMES:
+        name = f"format_{kind}"
+        assert list(store.open(name)) == list(sample(kind))
+        assert store.open(name).names == ("007", "a", "alone", "b")
+        pruned, journey = store.runs(name)
+        assert [(run.kind, run.status, run.stale) for run in (pruned, journey)] == [
+            ("prune", "completed", False),
+            ("journey", "completed", False),
+        ]
+        assert tcgraph.reachability(store.open(name, run=pruned.run)).pairs == pruned.figures["pairs"]
+        assert len(store.cypher("saved_journey", {"run": journey.run})) == 2
+        store.drop(name)
