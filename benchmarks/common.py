@@ -2,7 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,7 +12,7 @@ from time import perf_counter
 from typing import TypeVar
 
 import tcgraph
-from tcgraph import TemporalGraph
+from tcgraph import TemporalGraph, server
 
 Answer = TypeVar("Answer")
 
@@ -32,6 +34,20 @@ def path_of(name: str) -> Path:
 @cache
 def real_graph(name: str) -> TemporalGraph:
     return tcgraph.read(path_of(name), directed=not name.startswith("sp_"))
+
+
+@contextmanager
+def own_server(*, start: bool = True) -> Iterator[None]:
+    """An empty local server, so that no data of the user's is touched or gets in the way."""
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        del os.environ[name]
+    with tempfile.TemporaryDirectory() as os.environ["TCGRAPH_HOME"]:
+        try:
+            if start:
+                server.ensure_running()
+            yield
+        finally:
+            server.stop()
 
 
 def fresh(graph: TemporalGraph) -> TemporalGraph:

@@ -1,4 +1,5 @@
 from . import generate as generate
+from . import streaming as streaming
 from .checking import check as check
 from .designs.labelling import Design as Design
 from .designs.labelling import design as design

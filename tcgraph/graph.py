@@ -223,6 +223,24 @@ def select(graph: TemporalGraph, labels: Indices | Mask) -> TemporalGraph:
     )
 
 
+def joined(parts: list[TemporalGraph], *, ordered: bool) -> TemporalGraph:
+    """One graph of parts that share their vertices. `ordered` says that each lies after the last."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    timed = any(part._durations is not None for part in parts)
+    return (TemporalGraph if ordered else arrange)(
+        first.names,
+        np.concatenate([part.sources for part in parts]),
+        np.concatenate([part.targets for part in parts]),
+        np.concatenate([part._ticks for part in parts]),
+        np.concatenate([duration_ticks(part) for part in parts]) if timed else None,
+        first.directed,
+        first.time_kind,
+        {name: np.concatenate([part.properties[name] for part in parts]) for name in first.properties},
+    )
+
+
 def labels_within(graph: TemporalGraph, start: Time | None, end: Time | None) -> Indices:
     first, last = time.window_ticks(graph.time_kind, start, end)
     low, high = np.searchsorted(graph._ticks, first), np.searchsorted(graph._ticks, last, side="right")

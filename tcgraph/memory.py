@@ -10,6 +10,8 @@ import psutil
 
 from tcgraph.errors import InputError
 
+# What a label takes in memory, with the indexes that journeys and sweeps build on it.
+BYTES_A_LABEL = 100
 _SIZE = re.compile(r"(\d+(?:\.\d+)?)\s*([kmgt]?)i?b?", re.IGNORECASE)
 
 

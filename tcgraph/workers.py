@@ -2,10 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 from tcgraph import progress
 from tcgraph.errors import InputError
@@ -15,51 +14,51 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 
-@dataclass(frozen=True)
 class Workers:
     """Threads of this process; by default, one for each core that it may use."""
 
-    threads: int | None = None
+    is_remote = False
 
-    def __post_init__(self) -> None:
-        if self.threads is not None and self.threads < 1:
-            raise InputError(f"{self.threads} threads cannot do any work: give --threads 1 or more.")
-
-    @property
-    def count(self) -> int:
+    def __init__(self, threads: int | None = None) -> None:
+        if threads is not None and threads < 1:
+            raise InputError(f"{threads} threads cannot do any work: give --threads 1 or more.")
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.threads or cores or 1
+        self.count = threads or cores or 1
 
     def map(
         self, work: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task], doing: str = ""
     ) -> Iterator[Answer]:
         """`work(shared, task)` for each task, in order. With `doing`, progress is shown."""
         if not doing:
-            yield from self._on_threads(work, shared, tasks)
+            yield from self._answers(work, shared, tasks)
             return
         with progress.task(doing, len(tasks)) as bar:
-            for answer in self._on_threads(work, shared, tasks):
+            for answer in self._answers(work, shared, tasks):
                 bar.advance()
                 yield answer
 
-    def _on_threads(
+    def _answers(
         self, work: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task]
     ) -> Iterator[Answer]:
         if self.count == 1 or len(tasks) < 2:
             yield from (work(shared, task) for task in tasks)
             return
         pool = ThreadPoolExecutor(self.count)
-        running: deque[Future[Answer]] = deque()
         try:
-            for task in tasks:
-                running.append(pool.submit(work, shared, task))
-                # Answers can be large, so few may wait to be collected.
-                if len(running) > 2 * self.count:
-                    yield running.popleft().result()
-            while running:
-                yield running.popleft().result()
+            yield from in_order(lambda task: pool.submit(work, shared, task), tasks, 2 * self.count)
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def in_order(submit: Callable[[Task], Any], tasks: Iterable[Task], ahead: int) -> Iterator[Any]:
+    """The results of the futures that `submit` gives. They can be large, so only a few run `ahead`."""
+    running: deque[Any] = deque()
+    for task in tasks:
+        running.append(submit(task))
+        if len(running) > ahead:
+            yield running.popleft().result()
+    while running:
+        yield running.popleft().result()
 
 
 def batches(sources: int) -> list[range]:

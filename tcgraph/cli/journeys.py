@@ -10,7 +10,7 @@ from typer import Argument, Option
 import tcgraph
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
-from tcgraph.cli.opening import is_stored, opened
+from tcgraph.cli.opening import is_stored, questioned
 from tcgraph.cli.options import Graph, Journeys, Json, Reading, Threads
 from tcgraph.cli.screen import counted, say, show, table, when
 from tcgraph.cli.words import describe_reach, step_table
@@ -19,6 +19,11 @@ from tcgraph.errors import InputError
 if TYPE_CHECKING:
     from tcgraph import Arrivals, Departures, Journey
     from tcgraph.journeys.results import Arrival
+
+
+class Running(options.Group):
+    threads: Threads = None
+    scheduler: options.Scheduler = None
 
 
 def journey(
@@ -52,32 +57,31 @@ def journey(
         raise InputError("--save needs a stored graph: load the file first, with `tcgraph load`.")
     found: Journey | Arrivals | Departures
     # A run is of the whole graph, so saving needs more than the window.
-    with opened(graph, reading, None if save else journeys) as source:
+    with questioned(graph, reading, None if save else journeys, streamable=not save) as source:
         if target is not None:
-            found = tcgraph.journey(source.graph, vertex, target, kind=kind, rule=journeys.rule)
+            found = source.engine.journey(source.graph, vertex, target, kind=kind, rule=journeys.rule)
         elif backward:
-            found = tcgraph.latest_departures(source.graph, vertex, rule=journeys.rule)
+            found = source.engine.latest_departures(source.graph, vertex, rule=journeys.rule)
         else:
-            found = tcgraph.foremost_arrivals(source.graph, vertex, rule=journeys.rule)
+            found = source.engine.foremost_arrivals(source.graph, vertex, rule=journeys.rule)
         if save and source.store and getattr(found, "found", True):
             found = replace(found, run=source.store.record(graph, found))
-    others = counted(len(source.graph.names) - 1, "other vertex", "other vertices")
 
     def describe() -> None:
         if isinstance(found, tcgraph.Departures):
-            say(f"{vertex} could have been reached by {len(found.departures):,} of {others}.", bold=True)
+            say(f"{vertex} could have been reached by {_others(found.departures)}.", bold=True)
             table(
                 ["vertex", "leaving by", "via"],
                 found.departures,
                 lambda d: [d.vertex, when(d.departure), d.via],
             )
         elif isinstance(found, tcgraph.Arrivals):
-            say(f"{vertex} reaches {len(found.arrivals):,} of {others}.", bold=True)
+            say(f"{vertex} reaches {_others(found.arrivals)}.", bold=True)
             _arrival_table(found.arrivals)
         elif not found.found:
             say(f"No journey leads from {vertex} to {target}.", bold=True)
             ending = ", the last of them:" if found.reached else "."
-            say(f"{vertex} reaches {len(found.reached):,} of {others}{ending}")
+            say(f"{vertex} reaches {_others(found.reached)}{ending}")
             _arrival_table(found.reached[-5:])
         elif found.steps:
             times = f"leave {when(found.departure)}, arrive {when(found.arrival)}"
@@ -95,6 +99,10 @@ def journey(
         raise typer.Exit(1)
 
 
+def _others(rows: Sequence[object]) -> str:
+    return counted(len(rows), "other vertex", "other vertices")
+
+
 def _arrival_table(arrivals: Sequence["Arrival"]) -> None:
     table(["vertex", "arrival", "via"], arrivals, lambda row: [row.vertex, when(row.arrival), row.via])
 
@@ -105,15 +113,17 @@ def check(
     minimal: Annotated[bool, Option("--minimal", help="Ask too whether every label is needed.")] = False,
     journeys: Journeys,
     reading: Reading,
-    threads: Threads = None,
+    running: Running,
     as_json: Json = False,
 ) -> None:
     """Say whether every pair has a journey. Exit 1 if not.
 
     Example: tcgraph check ward --minimal
     """
-    with opened(graph, reading, journeys) as source:
-        verdict = tcgraph.check(source.graph, minimal=minimal, rule=journeys.rule, threads=threads)
+    asked = running.given() | ({"minimal": True} if minimal else {})
+    streamable = not (minimal or running.scheduler or journeys.max_wait)
+    with questioned(graph, reading, journeys, streamable=streamable) as source:
+        verdict = source.engine.check(source.graph, rule=journeys.rule, **asked)
 
     def describe() -> None:
         if verdict.witness:
@@ -143,7 +153,7 @@ def reach(
     ] = None,
     journeys: Journeys,
     reading: Reading,
-    threads: Threads = None,
+    running: Running,
     as_json: Json = False,
 ) -> None:
     """Count who reaches whom.
@@ -154,11 +164,14 @@ def reach(
         from tcgraph.formats.matrix import check_matrix_target, write_matrix
 
         check_matrix_target(output, graph)
-    with opened(graph, reading, journeys) as source:
-        result = tcgraph.reachability(source.graph, rule=journeys.rule, threads=threads)
+    streamable = not (output or running.scheduler or journeys.max_wait)
+    with questioned(graph, reading, journeys, streamable=streamable) as source:
+        result = source.engine.reachability(source.graph, rule=journeys.rule, **running.given())
     if output is not None:
         write_matrix(
-            source.graph, tcgraph.arrival_matrix(source.graph, rule=journeys.rule, threads=threads), output
+            source.graph,
+            tcgraph.arrival_matrix(source.graph, rule=journeys.rule, threads=running.threads),
+            output,
         )
 
     def describe() -> None:

@@ -5,11 +5,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
 import tcgraph
+from tcgraph import progress
 from tcgraph.cli.options import Reading, Strictness, Window
 from tcgraph.errors import InputError
 
@@ -42,6 +43,38 @@ def opened(argument: str, reading: Reading, window: Window | Strictness | None =
         yield Opened(store.open(argument, start=start, end=end), argument, store)
 
 
+class Questioned(NamedTuple):
+    """`engine` has the functions that take `graph`: tcgraph itself, or tcgraph.streaming for a stream."""
+
+    engine: Any
+    graph: Any
+    store: "Store | None"
+
+
+@contextmanager
+def questioned(
+    argument: str, reading: Reading, window: Window | None, *, streamable: bool
+) -> Iterator[Questioned]:
+    """As `opened`, but a stored graph that exceeds the memory budget stays a stream where that can serve."""
+    if not is_stored(argument):
+        yield Questioned(tcgraph, tcgraph.read(argument, **reading.given()), None)
+        return
+    from tcgraph.memory import BYTES_A_LABEL, memory_budget
+
+    with store_with(argument, reading) as store:
+        ends: dict[str, Any] = {"start": window.start, "end": window.end} if window else {}
+        too_large = store._as_saved(argument).labels * BYTES_A_LABEL > memory_budget()
+        if too_large and streamable:
+            progress.note(
+                f"{argument} exceeds the memory budget (TCGRAPH_MEMORY), so it is read as a stream."
+            )
+            yield Questioned(tcgraph.streaming, store.stream(argument, **ends), store)
+            return
+        if too_large:
+            progress.warn(f"{argument} exceeds the memory budget, but these options need it in memory.")
+        yield Questioned(tcgraph, store.open(argument, **ends), store)
+
+
 @contextmanager
 def store_with(name: str, reading: Reading) -> Iterator["Store"]:
     """The store, once it is clear that the user means a stored graph as it was loaded."""
@@ -56,7 +89,7 @@ def store_with(name: str, reading: Reading) -> Iterator["Store"]:
     with tcgraph.connect() as store:
         if is_file_too and name not in store:
             raise InputError(f"No graph is stored as {name!r}.{as_file}")
-        if directed is not None and store.info(name).directed != directed:
+        if directed is not None and store._as_saved(name).directed != directed:
             raise InputError(f"{name!r} is stored with the other direction: load it again to change that.")
         yield store
 

@@ -27,6 +27,7 @@ Parameters = Annotated[
 Yes = Annotated[bool, Option("--yes", "-y", help="Do not ask first.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same result.")]
 Threads = Annotated[int | None, Option(min=1, metavar="N", help="Threads to use; by default, one a core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def text(metavar: str, purpose: str) -> Any:

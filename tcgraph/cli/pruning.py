@@ -33,6 +33,7 @@ class Choices(Group):
     slack: Annotated[str | None, options.text("SPAN", "With --keep: let arrivals be this much later.")] = None
     seed: options.Seed = 0
     threads: Threads = None
+    scheduler: options.Scheduler = None
 
 
 def analyze(
@@ -53,7 +54,7 @@ def analyze(
     _check_choices(from_file, rule, choices)
     with tcgraph.connect() as store:
         graph = _stored(store, name, from_file)
-        reach = tcgraph.reachability(graph, rule=rule, threads=choices.threads)
+        reach = tcgraph.reachability(graph, rule=rule, threads=choices.threads, scheduler=choices.scheduler)
         pruning = _recorded(Opened(graph, name, store), rule, choices)
     summary = tcgraph.info(graph, name=name)
 
@@ -108,7 +109,9 @@ def _check_choices(graph: "TemporalGraph", rule: "Rule", choices: Choices) -> No
     """Refuse wrong options before anything is stored."""
     from tcgraph.pruning.request import Request
 
-    Request(choices.method, choices.keep, choices.slack, choices.seconds).check(graph.time_kind, rule)
+    Request(choices.method, choices.keep, choices.slack, choices.seconds).check(
+        graph.time_kind, rule, choices.scheduler
+    )
 
 
 def _stored(store: "Store", name: str, graph: "TemporalGraph") -> "TemporalGraph":
@@ -128,7 +131,9 @@ def _stored(store: "Store", name: str, graph: "TemporalGraph") -> "TemporalGraph
 def _recorded(source: Opened, rule: "Rule", choices: Choices) -> "Pruning":
     if source.store is None:
         return tcgraph.prune(source.graph, rule=rule, **choices.given())
-    with source.store._running(source.name, "prune", choices.given() | rule.parameters()) as run:
+    # An address may hold a password, so it is no part of a run.
+    asked = {option: value for option, value in choices.given().items() if option != "scheduler"}
+    with source.store._running(source.name, "prune", asked | rule.parameters()) as run:
         pruning = tcgraph.prune(source.graph, rule=rule, **choices.given())
         return replace(pruning, run=run.finish(pruning))
 

@@ -67,6 +67,7 @@ def centrality(
     journeys: Windowed,
     reading: Reading,
     threads: Threads = None,
+    scheduler: options.Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Rank the vertices by closeness or betweenness.
@@ -75,7 +76,7 @@ def centrality(
     """
     with opened(graph, reading, journeys) as source:
         ranked = tcgraph.centrality(
-            source.graph, measure=measure, top=top, rule=journeys.rule, threads=threads
+            source.graph, measure=measure, top=top, rule=journeys.rule, threads=threads, scheduler=scheduler
         )
 
     def describe() -> None:

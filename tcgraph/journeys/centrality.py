@@ -14,8 +14,9 @@ from tcgraph.journeys.network import Network, network_of, new_trail
 from tcgraph.journeys.searches import by_departure, subtractable_times
 from tcgraph.kernels import Array, inlined, kernel
 from tcgraph.results import Result, Rows, best_first
+from tcgraph.scheduling import workers_for
 from tcgraph.time import MICROSECONDS, STRICT, Rule, Time, TimeKind, time_value
-from tcgraph.workers import Workers, batches
+from tcgraph.workers import batches
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ def centrality(
     top: int | None = None,
     rule: Rule = STRICT,
     threads: int | None = None,
+    scheduler: str | None = None,
 ) -> Centrality:
     """Each vertex's score, highest first, in time linear in the labels for each source.
 
@@ -48,14 +50,15 @@ def centrality(
     """
     check_choice("measure", measure, ("closeness", "betweenness"))
     rule.refuse("centrality", "max_wait")
-    network, workers, tasks = network_of(graph, rule), Workers(threads), batches(len(graph.names))
-    if measure == "closeness":
-        unit = MICROSECONDS if graph.time_kind is TimeKind.DATETIME else 1
-        shared = (network, *subtractable_times(graph, network), unit)
-        parts = workers.map(_closeness, shared, tasks, "Measuring closeness")
-    else:
-        parts = workers.map(_betweenness, network, tasks, "Measuring betweenness")
-    scores = sum(parts, np.zeros(len(graph.names)))
+    network, tasks = network_of(graph, rule), batches(len(graph.names))
+    with workers_for(threads, scheduler) as workers:
+        if measure == "closeness":
+            unit = MICROSECONDS if graph.time_kind is TimeKind.DATETIME else 1
+            shared = (network, *subtractable_times(graph, network), unit)
+            parts = workers.map(_closeness, shared, tasks, "Measuring closeness")
+        else:
+            parts = workers.map(_betweenness, network, tasks, "Measuring betweenness")
+        scores = sum(parts, np.zeros(len(graph.names)))
     if not np.isfinite(scores).all():
         raise InputError(
             "A pair has over 10^308 shortest journeys, too many to count: cut the graph to a window."

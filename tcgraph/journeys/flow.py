@@ -69,7 +69,7 @@ def with_labels(flow: Flow, labels: Array) -> Flow:
 def backward(flow: Flow) -> Flow:
     """The flow in which every journey runs from its end to its start."""
     columns = (flow.heads, flow.tails, -flow.arrive, -flow.leave, flow.labels)
-    return _in_order(Flow(flow.vertices, flow.both_ways, *(column[::-1].copy() for column in columns)))
+    return sorted_flow(Flow(flow.vertices, flow.both_ways, *(column[::-1].copy() for column in columns)))
 
 
 def one_way(flow: Flow) -> Flow:
@@ -102,10 +102,10 @@ def _ranked(graph: TemporalGraph, rule: Rule) -> Flow:
     flow = Flow(len(graph.names), not graph.directed, *ends, leave, arrive, np.arange(len(ticks), dtype="i4"))
     if rule.start is not None or rule.end is not None:
         flow = only(flow, labels_within(graph, rule.start, rule.end))
-    return flow if graph._durations is None else _in_order(flow)
+    return flow if graph._durations is None else sorted_flow(flow)
 
 
-def _in_order(flow: Flow) -> Flow:
+def sorted_flow(flow: Flow) -> Flow:
     if is_rising(flow.leave) and is_rising(flow.arrive):
         return flow
     return only(flow, np.argsort((flow.leave.astype(np.int64) << 32) + flow.arrive, kind="stable"))

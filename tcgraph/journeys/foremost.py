@@ -10,7 +10,7 @@ from tcgraph.graph import TemporalGraph, step_of, vertex_number
 from tcgraph.journeys.earliest import Lives, Tree, earliest_tree, lives_of
 from tcgraph.journeys.flow import ALWAYS, NO_ARC, NO_TARGET, Flow, backward, flow_of, indexed
 from tcgraph.journeys.instants import unrolled
-from tcgraph.journeys.network import network_of, new_trail
+from tcgraph.journeys.network import network_of, new_trail, with_ancestors
 from tcgraph.journeys.results import Arrival, Arrivals, Departure, Departures
 from tcgraph.journeys.searches import by_steps
 from tcgraph.kernels import Array
@@ -104,18 +104,14 @@ def reached_from(
     network = network_of(graph, rule, backwards=backwards)
     trail, best = new_trail(network), np.empty(len(graph.names), np.int32)
     by_steps(network, trail, vertex, NO_TARGET, best)
-    places = set()
-    for place in best.tolist():
-        while place != NO_ARC and place not in places:
-            places.add(place)
-            place = int(trail.parents[place])
+    last = best[best != NO_ARC]
 
     def soonest_first(chosen: Array) -> Reached:
         arcs = trail.taken[np.sort(chosen)]
         arcs = arcs[np.argsort(network.arrive[arcs], kind="stable")]
         return Reached(network.heads[arcs], network.labels[arcs])
 
-    return soonest_first(best[best != NO_ARC]), soonest_first(np.fromiter(places, np.int64))
+    return soonest_first(last), soonest_first(with_ancestors(trail, last))
 
 
 def _step_maker(graph: TemporalGraph, reached: Reached, *, backwards: bool) -> Callable[[int], Step]:

@@ -63,6 +63,16 @@ def arcs_back_from(trail: Trail, place: int) -> list[int]:
     return arcs[::-1]
 
 
+def with_ancestors(trail: Trail, places: Array) -> Array:
+    """These places of the trail, and all that their journeys pass, in order."""
+    marked = np.zeros(places.max(initial=-1) + 1, np.bool_)
+    while len(places):
+        marked[places] = True
+        places = trail.parents[places]
+        places = places[(places != NO_ARC) & ~marked[places]]
+    return np.flatnonzero(marked)
+
+
 def _build(graph: TemporalGraph, rule: Rule, backwards: bool, wait: int | None) -> Network:
     flow = one_way(backward(flow_of(graph, rule)) if backwards else flow_of(graph, rule))
     starts = np.concatenate(([0], np.bincount(flow.tails, minlength=flow.vertices).cumsum())).astype(np.int32)

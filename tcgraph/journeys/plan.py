@@ -11,7 +11,7 @@ import numpy as np
 
 from tcgraph.journeys.flow import Flow, is_rising
 from tcgraph.journeys.instants import instant_end
-from tcgraph.kernels import Array, inlined, kernel
+from tcgraph.kernels import Array, inlined, kernel, unsigned
 
 COPY = -1
 
@@ -44,6 +44,10 @@ def plan_of(flow: Flow) -> Plan:
     """Arcs within one instant are listed as they come: unroll the flow if they must chain."""
     count = len(flow.tails)
     ends = count * (2 if flow.both_ways else 1)
+    plan = Plan(flow.vertices, 0, *np.empty((3, 2 * ends), np.int32))
+    if _only_ties(flow):
+        last_read, row_of = np.zeros((2, flow.vertices), np.uint32)
+        return _finished(plan, *_list_ties(flow, last_read, row_of, plan))
     in_order = is_rising(flow.arrive)
     landing = (
         np.arange(count, dtype="i4") if in_order else np.argsort(flow.arrive, kind="stable").astype("i4")
@@ -51,9 +55,51 @@ def plan_of(flow: Flow) -> Plan:
     # Sized for the worst case; pages that are never touched cost nothing.
     row, readers, unused, of_arc = np.empty((4, ends), np.int32)
     versions = _Versions(np.full(flow.vertices, -1, np.int32), row, readers, unused, of_arc)
-    plan = Plan(flow.vertices, 0, *np.empty((3, 2 * ends), np.int32))
-    size, spare = _list_operations(flow, landing, versions, plan)
-    return Plan(flow.vertices, flow.vertices + spare, plan.reads[:size], plan.writes[:size], plan.arcs[:size])
+    return _finished(plan, *_list_operations(flow, landing, versions, plan))
+
+
+def _finished(plan: Plan, size: int, spare: int) -> Plan:
+    return Plan(plan.vertices, plan.vertices + spare, plan.reads[:size], plan.writes[:size], plan.arcs[:size])
+
+
+def _only_ties(flow: Flow) -> bool:
+    """Whether arcs overlap in time only where they leave together, as strict ones without durations do."""
+    return not (flow.arrive - flow.leave != 1).any()
+
+
+@kernel
+def _list_ties(flow: Flow, last_read: Array, row_of: Array, plan: Plan) -> tuple[int, int]:
+    """The common case of `_list_operations`, several times faster: no branch depends on a vertex."""
+    size = spare = low = 0
+    while low < len(flow.leave):
+        high, copies = low, 0
+        while high < len(flow.leave) and flow.leave[unsigned(high)] == flow.leave[unsigned(low)]:
+            tail, head = unsigned(flow.tails[unsigned(high)]), unsigned(flow.heads[unsigned(high)])
+            last_read[tail], row_of[tail], row_of[head] = high, tail, head
+            if flow.both_ways:
+                last_read[head] = high
+            high += 1
+        for arc in range(low, high):
+            tail, head = unsigned(flow.tails[unsigned(arc)]), unsigned(flow.heads[unsigned(arc)])
+            from_tail, from_head = row_of[tail], row_of[head]
+            size, copies = _copy_if_read_later(plan, last_read, row_of, head, arc, size, copies)
+            if flow.both_ways:
+                size, copies = _copy_if_read_later(plan, last_read, row_of, tail, arc, size, copies)
+            size = _append(plan, size, from_tail, head, arc)
+            if flow.both_ways:
+                size = _append(plan, size, from_head, tail, arc)
+        low, spare = high, max(spare, copies)
+    return size, spare
+
+
+@inlined
+def _copy_if_read_later(
+    plan: Plan, last_read: Array, row_of: Array, vertex: int, arc: int, size: int, copies: int
+) -> tuple[int, int]:
+    needed = (last_read[vertex] > arc) & (row_of[vertex] == vertex)
+    _append(plan, size, vertex, plan.vertices + copies, COPY)
+    row_of[vertex] += needed * (plan.vertices + copies - vertex)
+    return size + needed, copies + needed
 
 
 @kernel
@@ -130,5 +176,6 @@ def _protect(flow: Flow, low: int, high: int, versions: _Versions, plan: Plan, s
 
 @inlined
 def _append(plan: Plan, size: int, read: int, write: int, arc: int) -> int:
-    plan.reads[size], plan.writes[size], plan.arcs[size] = read, write, arc
+    place = unsigned(size)
+    plan.reads[place], plan.writes[place], plan.arcs[place] = read, write, arc
     return size + 1

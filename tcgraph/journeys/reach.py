@@ -13,11 +13,14 @@ from tcgraph.journeys.searches import by_steps
 from tcgraph.journeys.sweep import Sweep, reach_counts, sweep_of
 from tcgraph.kernels import Array
 from tcgraph.results import Rows
+from tcgraph.scheduling import workers_for
 from tcgraph.time import STRICT, Rule
 from tcgraph.workers import Workers, batches
 
 
-def reachability(graph: TemporalGraph, *, rule: Rule = STRICT, threads: int | None = None) -> Reachability:
+def reachability(
+    graph: TemporalGraph, *, rule: Rule = STRICT, threads: int | None = None, scheduler: str | None = None
+) -> Reachability:
     """Count, for each vertex, those that it has a journey to and those that have one to it.
 
     One pass over the labels serves 512 sources, and needs 64 bytes for each vertex. With a limit
@@ -26,13 +29,13 @@ def reachability(graph: TemporalGraph, *, rule: Rule = STRICT, threads: int | No
     >>> reachability(TemporalGraph.from_arrays(["a", "b"], ["b", "c"], [1, 2])).pairs
     5
     """
-    workers = Workers(threads)
-    if rule.max_wait is None:
-        return reach_result(graph.names, *reach_counts(graph_sweep(graph, rule), workers))
-    reaches, reached_by = np.zeros((2, len(graph.names)), np.int64)
-    for sources, labels in restless_arrivals(graph, rule, workers):
-        reaches[sources] = (labels != NO_ARC).sum(1)
-        reached_by += (labels != NO_ARC).sum(0)
+    with workers_for(threads, scheduler) as workers:
+        if rule.max_wait is None:
+            return reach_result(graph.names, *reach_counts(graph_sweep(graph, rule), workers))
+        reaches, reached_by = np.zeros((2, len(graph.names)), np.int64)
+        for sources, labels in restless_arrivals(graph, rule, workers):
+            reaches[sources] = (labels != NO_ARC).sum(1)
+            reached_by += (labels != NO_ARC).sum(0)
     return reach_result(graph.names, reaches, reached_by)
 
 

@@ -1,4 +1,6 @@
-"""The two searches over a network. Each notes, for every vertex, the trail's best place at it."""
+"""The two searches over a network. Each notes, for every vertex, the trail's best place at it,
+and returns the trail's length.
+"""
 
 import numpy as np
 
@@ -18,7 +20,7 @@ def subtractable_times(graph: TemporalGraph, network: Network) -> tuple[Array, A
 
 
 @kernel
-def by_steps(network: Network, trail: Trail, source: int, target: int, best: Array) -> None:
+def by_steps(network: Network, trail: Trail, source: int, target: int, best: Array) -> int:
     """Breadth first, for the earliest arrivals; or, given a target, the earliest in the fewest steps."""
     best[:] = NO_ARC
     place, size = (
@@ -36,6 +38,7 @@ def by_steps(network: Network, trail: Trail, source: int, target: int, best: Arr
             place += 1
     best[source] = NO_ARC
     forget(network, trail, size)
+    return size
 
 
 @kernel
@@ -48,7 +51,7 @@ def by_departure(
     arrivals: Array,
     best: Array,
     spans: Array,
-) -> None:
+) -> int:
     """The fastest journeys and their spans; or, given a target, those of the latest start that reaches it.
 
     Starts are tried from the last to the first. An arc that a later start took is no use to an
@@ -71,3 +74,4 @@ def by_departure(
         high = low
     best[source] = NO_ARC
     forget(network, trail, size)
+    return size

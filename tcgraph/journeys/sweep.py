@@ -8,7 +8,17 @@ import numpy as np
 from tcgraph.journeys.flow import Flow
 from tcgraph.journeys.instants import unrolled
 from tcgraph.journeys.plan import COPY, Plan, plan_of
-from tcgraph.kernels import BLOCK_BITS, BLOCK_WORDS, Array, block_rows, count_bits, inlined, kernel, merge_row
+from tcgraph.kernels import (
+    BLOCK_BITS,
+    BLOCK_WORDS,
+    Array,
+    block_rows,
+    count_bits,
+    inlined,
+    kernel,
+    merge_row,
+    unsigned,
+)
 from tcgraph.workers import ONE_THREAD, Workers
 
 Answer = TypeVar("Answer")
@@ -66,7 +76,7 @@ def over_blocks(
     work: Callable[[Sweep, slice], Answer], sweep: Sweep, workers: Workers, doing: str
 ) -> Iterator[Answer]:
     blocks = [slice(low, low + BLOCK_BITS) for low in range(0, len(sweep.sources), BLOCK_BITS)]
-    small = len(blocks) * len(sweep.plan.arcs) < _OPERATIONS_WORTH_A_THREAD
+    small = not workers.is_remote and len(blocks) * len(sweep.plan.arcs) < _OPERATIONS_WORTH_A_THREAD
     return ONE_THREAD.map(work, sweep, blocks) if small else workers.map(work, sweep, blocks, doing)
 
 
@@ -74,7 +84,7 @@ def swept_block(sweep: Sweep, block: slice, useful: Array | None = None) -> tupl
     sources = sweep.sources[block]
     rows = seeded_rows(sweep.plan.rows, sources)
     everyone = np.bitwise_or.reduce(rows[sources])
-    _spread(sweep.plan, sweep.first_operations[block.start], rows, everyone, useful)
+    spread(sweep.plan, sweep.first_operations[block.start], rows, everyone, useful)
     return sources, rows[: sweep.plan.vertices]
 
 
@@ -106,17 +116,21 @@ def _useful_in_block(sweep: Sweep, block: slice) -> Array:
 @kernel
 def _first_reads(plan: Plan, seen: Array, sources: Array, firsts: Array) -> int:
     count = 0
-    for operation, row in enumerate(plan.reads):
+    for operation in range(len(plan.reads)):
+        row = unsigned(plan.reads[operation])
         if not seen[row]:
             seen[row] = True
             if row < plan.vertices:
                 sources[count], firsts[count] = row, operation
                 count += 1
+                if count == plan.vertices:
+                    break
     return count
 
 
 @kernel
-def _spread(plan: Plan, first: int, rows: Array, everyone: Array, useful: Array | None) -> None:
+def spread(plan: Plan, first: int, rows: Array, everyone: Array, useful: Array | None) -> None:
+    """Carry out the plan from `first`, until every vertex holds `everyone`. Mark what is `useful`."""
     full = 0
     for low in range(first, len(plan.reads), 4096):
         reads, writes = plan.reads[low : low + 4096], plan.writes[low : low + 4096]

@@ -19,6 +19,7 @@ from tcgraph.pruning.moves import Pool
 from tcgraph.pruning.problem import Problem
 from tcgraph.pruning.request import Request
 from tcgraph.pruning.search import long_search, short_search, short_steps
+from tcgraph.workers import Workers
 
 EXACT_SECONDS = 60
 # The methods that do not search are for speed, so only small graphs get the costlier bounds.
@@ -33,7 +34,7 @@ class Choice(NamedTuple):
     reason: str | None = None
 
 
-def choose(graph: TemporalGraph, problem: Problem, request: Request) -> Choice:
+def choose(graph: TemporalGraph, problem: Problem, request: Request, searchers: Workers) -> Choice:
     bound = Bound(problem)
     if request.method in ("k4", "router", "theta"):
         from tcgraph.pruning import paper
@@ -50,7 +51,7 @@ def choose(graph: TemporalGraph, problem: Problem, request: Request) -> Choice:
     try:
         # A search can run out of room where one pass did not; what it has by then is minimal too.
         with suppress(OverBudgetError):
-            for better in _improvements(problem, request, kept, bound):
+            for better in _improvements(problem, request, kept, bound, searchers):
                 choice = Choice(*better)
     except KeyboardInterrupt:
         progress.warn("Stopped by Ctrl-C; the best result so far is kept.")
@@ -77,7 +78,7 @@ def _clique_spanner(graph: TemporalGraph, problem: Problem) -> Flow:
 
 
 def _improvements(
-    problem: Problem, request: Request, kept: Array, bound: Bound
+    problem: Problem, request: Request, kept: Array, bound: Bound, searchers: Workers
 ) -> Iterator[tuple[Array, int]]:
     """Minimal sets with bounds, each at least as good as the last."""
     searching, seconds = request.method in ("auto", "exact"), request.seconds or 0
@@ -87,10 +88,10 @@ def _improvements(
         return
     if seconds or short_steps(problem.flow.vertices, len(kept)):
         pool = Pool(problem.flow, bound.forced)
-        kept = short_search(pool, kept, bound.value, problem.seed)
+        kept = short_search(pool, kept, bound.value, problem.seed, searchers)
         yield kept, bound.value
         if request.method == "auto" and seconds:
-            for best in long_search(pool, kept, bound.value, problem.seed, seconds, problem.workers):
+            for best in long_search(pool, kept, bound.value, problem.seed, seconds, searchers):
                 yield best, bound.value
     if request.method == "exact":
         from tcgraph.pruning.exact import narrowing

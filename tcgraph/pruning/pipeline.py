@@ -16,6 +16,7 @@ from tcgraph.pruning.problem import Problem
 from tcgraph.pruning.request import Request
 from tcgraph.pruning.result import Pruning
 from tcgraph.results import job_since
+from tcgraph.scheduling import workers_for
 from tcgraph.time import STRICT, Rule, Span, time_text
 from tcgraph.workers import Workers
 
@@ -30,6 +31,7 @@ def prune(
     rule: Rule = STRICT,
     seed: int = 0,
     threads: int | None = None,
+    scheduler: str | None = None,
 ) -> Pruning:
     """Drop labels, and keep a journey for exactly the pairs that had one.
 
@@ -40,6 +42,7 @@ def prune(
     gets later by more than `slack`, and with `"timetable"` that holds for every time of departure.
 
     Every result is verified afresh, and comes with a lower bound on the size of any other.
+    The search runs on the Dask cluster at `scheduler`, if one is given.
 
     >>> from tcgraph import generate
     >>> pruning = prune(generate.clique(20))
@@ -47,13 +50,14 @@ def prune(
     (190, 36, True)
     """
     began, workers, request = perf_counter(), Workers(threads), Request(method, keep, slack, seconds, seed)
-    request.check(graph.time_kind, rule)
+    request.check(graph.time_kind, rule, scheduler)
     flow, sweep = flow_of(graph, rule), graph_sweep(graph, rule)
     numbered = flow._replace(labels=np.arange(len(graph), dtype=np.int32))
     problem = Problem(numbered, sweep, *reach_counts(sweep, workers), seed, workers)
     mask = np.zeros(len(graph), np.bool_)
     if keep == "reachability":
-        choice = choose(graph, problem, request)
+        with workers_for(threads, scheduler) as searchers:
+            choice = choose(graph, problem, request, searchers)
         mask[flow.labels[choice.kept]] = True
     else:
         from tcgraph.pruning.timely import timely_labels

@@ -18,7 +18,7 @@ class Request:
     seconds: float | None = None
     seed: int = 0
 
-    def check(self, kind: TimeKind, rule: Rule) -> None:
+    def check(self, kind: TimeKind, rule: Rule, scheduler: str | None) -> None:
         check_choice("method", self.method, METHODS)
         check_choice("promise for --keep", self.keep, PROMISES)
         rule.refuse("prune", "start", "end", "max_wait")
@@ -38,6 +38,8 @@ class Request:
             raise InputError(
                 f"--keep {self.keep} has one method and no search: leave out --method and --seconds."
             )
+        if scheduler is not None and (self.method, self.keep) != ("auto", "reachability"):
+            raise InputError("--scheduler runs the search of --method auto, and this has none: leave it out.")
         self.slack_ticks(kind)
         if self.method == "exact":
             import_extra("ortools", "exact")

@@ -43,11 +43,11 @@ def short_steps(vertices: int, kept: int) -> int:
     return min(_SHORT_STEPS, 5 * kept, _SHORT_WORDS // max(1, kept * row_words(vertices)))
 
 
-def short_search(pool: Pool, start: Array, bound: int, seed: int) -> Array:
+def short_search(pool: Pool, start: Array, bound: int, seed: int, workers: Workers) -> Array:
     """A search of fixed effort on one thread, so that the seed alone decides its result."""
-    with progress.task("Searching"):
-        steps = short_steps(pool.flow.vertices, len(start))
-        return walk(pool, Leg(start, start[:0], bound, (seed,), 0, steps, math.inf))[0]
+    leg = Leg(start, start[:0], bound, (seed,), 0, short_steps(pool.flow.vertices, len(start)), math.inf)
+    ((best, _),) = workers.map(walk, pool, [leg], "Searching")
+    return best
 
 
 def long_search(

@@ -172,6 +172,10 @@ class Store:
         """Record an analysis from its start, so that a failed or interrupted one shows as such."""
         return runs.running(self._database, name, kind, parameters)
 
+    def _as_saved(self, name: str) -> Info:
+        """The figures of tcgraph's last write, which cost no look at the labels."""
+        return catalog.find(self._database, name).as_saved
+
     def _tidy(self) -> None:
         # A user who may only read can still list.
         with suppress(DatabaseError):

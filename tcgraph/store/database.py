@@ -4,9 +4,8 @@ import logging
 import random
 import re
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
@@ -16,6 +15,7 @@ from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jEr
 
 from tcgraph.errors import DatabaseError, InputError
 from tcgraph.store.queries import store_query
+from tcgraph.workers import in_order
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -149,13 +149,7 @@ def run(transaction: neo4j.Transaction, query: str, /, **parameters: Any) -> lis
 def overlapped(work: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
     """As `map`, but a few items ahead in threads, so that the client and the server work at once."""
     pool = ThreadPoolExecutor(_SESSIONS, thread_name_prefix="tcgraph-store")
-    pending: deque[Future[Value]] = deque()
     try:
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > _SESSIONS:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        yield from in_order(lambda item: pool.submit(work, item), items, _SESSIONS)
     finally:
         pool.shutdown(cancel_futures=True)

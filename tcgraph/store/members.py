@@ -77,24 +77,6 @@ def claimants(database: Database, name: str) -> dict[str, str]:
     return {f"{row['element'].rpartition(':')[2]} {row['name']}": row["element"] for row in rows}
 
 
-def joined(parts: list[TemporalGraph], *, ordered: bool) -> TemporalGraph:
-    """One graph of parts that share their vertices. `ordered` says that each lies after the last."""
-    first = parts[0]
-    if len(parts) == 1:
-        return first
-    timed = any(part._durations is not None for part in parts)
-    return (TemporalGraph if ordered else arrange)(
-        first.names,
-        np.concatenate([part.sources for part in parts]),
-        np.concatenate([part.targets for part in parts]),
-        np.concatenate([part._ticks for part in parts]),
-        np.concatenate([duration_ticks(part) for part in parts]) if timed else None,
-        first.directed,
-        first.time_kind,
-        {name: np.concatenate([part.properties[name] for part in parts]) for name in first.properties},
-    )
-
-
 def twins(graph: TemporalGraph, kept: TemporalGraph) -> Mask:
     """Which of a graph's labels another with the same vertices has too."""
 

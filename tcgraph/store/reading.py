@@ -9,11 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from tcgraph.errors import DatabaseError, InputError
-from tcgraph.graph import TemporalGraph
+from tcgraph.graph import TemporalGraph, joined
 from tcgraph.store import catalog, locks
 from tcgraph.store.catalog import Entry
 from tcgraph.store.database import Database
-from tcgraph.store.members import joined
 from tcgraph.store.scanning import Scan
 from tcgraph.store.snapshots import Note, Snapshots, graph_figures
 from tcgraph.summary import Info

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from tcgraph import progress
-from tcgraph.graph import TemporalGraph, select
+from tcgraph.graph import TemporalGraph, joined, select
 from tcgraph.store import faults, values
 from tcgraph.store.catalog import Entry
 from tcgraph.store.database import Database, overlapped
-from tcgraph.store.members import Members, joined, members_of
+from tcgraph.store.members import Members, members_of
 from tcgraph.time import Ticks, TimeKind, tick_range
 
 Window = tuple[int, int]

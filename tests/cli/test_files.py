@@ -78,7 +78,7 @@ def test_the_backward_question_and_the_matrix(tmp_path):
     ("words", "shown"),
     [
         (["journey", WARD, "ada", "lea", "--kind", "fastest", "--max-wait", "4h"], "The fastest journey"),
-        (["journey", WARD, "ada"], "ada reaches 11 of 11"),
+        (["journey", WARD, "ada"], "ada reaches 11 other vertices"),
         (["journey", WARD, "lea", "--backward"], "leaving by"),
         (["components", WARD], "proven largest"),
         (["centrality", WARD, "--top", 2], "closeness"),

@@ -1,0 +1,22 @@
+"""`make bench`: tcgraph beside its peers in one run. It stops if any answers differ."""
+
+from statistics import geometric_mean
+
+from benchmarks import all_pairs, journeys, minimal, reading, single_source, stored
+from benchmarks.common import print_table
+
+sweeps, arrivals, pruning = all_pairs.main(), single_source.main(), minimal.main()
+journeys.main()
+reading.main()
+load, stream, helping, journey = stored.main()
+rows = [
+    ("All-pairs reachability", "TGLib", geometric_mean(sweeps), "at least 100 times faster"),
+    ("The same, on its worst file", "TGLib", min(sweeps), "at least 30"),
+    ("Earliest arrivals", "TGLib", arrivals, "at least 2"),
+    ("Minimal pruning", "A sweep for each deletion", pruning, "at least 100"),
+    ("Load into Neo4j", "UNWIND of maps", load, "at least 4"),
+    ("Stream in label order", "One record a label", stream, "at least 30"),
+    ("`tcgraph --help`", "`import typer`", 1 / helping, "at most 3 times as long"),
+    ("A second `journey`", "`import numba, neo4j`", 1 / journey, "at most 2 times as long"),
+]
+print_table("Summary", ["Job", "Against", "Ratio", "Goal"], rows)

@@ -1,0 +1,63 @@
+import os
+import signal
+import socket
+from contextlib import nullcontext
+
+import pytest
+from distributed import Client, LocalCluster
+
+import tcgraph
+from tcgraph import InputError, Rule, generate, progress
+from tests.cli.calls import WARD, ask
+from tests.graphs import random_graph
+
+GRAPH = random_graph(3, 1200, 9000, times=500, longest=2)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as local:
+        yield local
+
+
+def test_a_cluster_gives_the_same_answers(cluster):
+    there = {"scheduler": cluster.scheduler_address}
+    assert tcgraph.reachability(GRAPH, **there) == tcgraph.reachability(GRAPH)
+    assert tcgraph.reachability(GRAPH, rule=Rule(max_wait=40), **there) == tcgraph.reachability(
+        GRAPH, rule=Rule(max_wait=40)
+    )
+    assert tcgraph.check(generate.hypercube(10), **there).connected
+    assert ask("prune", WARD, "--scheduler", cluster.scheduler_address) == ask("prune", WARD)
+    small = random_graph(4, 80, 900, times=300)
+    assert tcgraph.prune(small, seconds=0.5, **there).kept <= tcgraph.prune(small).kept
+    with Client(cluster, set_as_default=False) as client:
+        plugins = client.run(lambda dask_worker: list(dask_worker.plugins))
+    assert "tcgraph" not in str(plugins)
+
+
+def test_the_answers_survive_a_worker_killed_midway(cluster):
+    with Client(cluster, set_as_default=False) as client:
+        victims = [min(client.run(os.getpid).values())]
+
+    class Killer(progress.Task):
+        def advance(self, amount=1):
+            if victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+    class Listener(progress.Listener):
+        def task(self, text, total):
+            return nullcontext(Killer())
+
+    with progress.reporting_to(Listener()):
+        scores = tcgraph.centrality(GRAPH, measure="betweenness", scheduler=cluster.scheduler_address)
+    assert not victims
+    assert scores == tcgraph.centrality(GRAPH, measure="betweenness")
+
+
+def test_a_wrong_address_is_named():
+    with socket.socket() as unlistening:
+        unlistening.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="No Dask scheduler"):
+            tcgraph.reachability(GRAPH, scheduler=f"tcp://127.0.0.1:{unlistening.getsockname()[1]}")
