@@ -5,6 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/tcgraph analyze examples/ward.csv
+	@echo "To put tcgraph on your PATH, first run: source .venv/bin/activate"
 
 test: .venv/installed-test
 	$(BIN)/ruff check .

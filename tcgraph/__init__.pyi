@@ -39,6 +39,8 @@ from .journeys.results import Journey as Journey
 from .journeys.results import Reachability as Reachability
 from .pruning.pipeline import prune as prune
 from .pruning.result import Pruning as Pruning
+from .reports.page import report as report
+from .reports.plots import plot as plot
 from .results import Step as Step
 from .store.api import Store as Store
 from .store.api import connect as connect

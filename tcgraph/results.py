@@ -64,6 +64,13 @@ class Job:
     parameters: Mapping[str, object]
     seconds: float
 
+    @property
+    def rule(self) -> Rule:
+        asked: dict[str, Any] = {
+            f.name: self.parameters[f.name] for f in fields(Rule) if f.name in self.parameters
+        }
+        return Rule(**asked)
+
 
 def job_since(began: float, kind: str, graph: "TemporalGraph", rule: Rule, /, **parameters: object) -> Job:
     return Job(kind, graph, {**parameters, **rule.parameters()}, perf_counter() - began)

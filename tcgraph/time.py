@@ -186,7 +186,8 @@ def difference(kind: TimeKind, later: ArrayLike, earlier: ArrayLike) -> NDArray[
     """The spans between times, unsigned, since two int64 times can lie 2**64 apart."""
     if kind is TimeKind.DECIMAL:
         return add(kind, later, -np.asarray(earlier)).astype(np.uint64)
-    return np.asarray(np.subtract(later, earlier, dtype=np.uint64, casting="unsafe"))
+    ends = np.asarray(later, np.int64), np.asarray(earlier, np.int64)
+    return np.asarray(np.subtract(*ends, dtype=np.uint64, casting="unsafe"))
 
 
 def elapsed(kind: TimeKind, later: ArrayLike, earlier: ArrayLike) -> NDArray[np.float64]:

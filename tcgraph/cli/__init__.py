@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import tcgraph
-from tcgraph.cli import database, designing, journeys, pruning, ranking, recorded, storing
+from tcgraph.cli import database, designing, journeys, pictures, pruning, ranking, recorded, storing
 from tcgraph.cli.commands import add_commands, new_app
 
 app = new_app(
@@ -22,6 +22,7 @@ add_commands(
     pruning.COMMANDS,
     journeys.COMMANDS,
     ranking.COMMANDS,
+    pictures.COMMANDS,
     designing.COMMANDS,
     storing.COMMANDS,
     recorded.COMMANDS,

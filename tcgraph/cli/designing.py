@@ -21,9 +21,10 @@ from tcgraph.cli.options import (
     Strictness,
     Threads,
 )
-from tcgraph.cli.screen import ROWS_SHOWN, counted, say, show
+from tcgraph.cli.screen import ROWS_SHOWN, say, show
 from tcgraph.cli.words import describe_graph, step_table
 from tcgraph.errors import InputError, check_choice
+from tcgraph.wording import counted
 
 if TYPE_CHECKING:
     from tcgraph import TemporalGraph

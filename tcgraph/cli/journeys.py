@@ -12,9 +12,10 @@ from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import is_stored, questioned
 from tcgraph.cli.options import Graph, Journeys, Json, Reading, Threads
-from tcgraph.cli.screen import counted, say, show, table, when
+from tcgraph.cli.screen import say, show, table
 from tcgraph.cli.words import describe_reach, step_table
 from tcgraph.errors import InputError
+from tcgraph.wording import counted, when
 
 if TYPE_CHECKING:
     from tcgraph import Arrivals, Departures, Journey

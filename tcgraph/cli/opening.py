@@ -113,6 +113,14 @@ def check_output(output: str | None, *inputs: str, as_json: bool = False) -> Non
         check_target(output, *inputs)
 
 
+def check_page(output: str, *inputs: str) -> None:
+    from tcgraph.formats.atomic import check_writable
+
+    check_writable(output, *inputs)
+    if Path(output).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"A report cannot be written to {output}: end the name in .html.")
+
+
 def confirm(question: str, yes: bool) -> None:
     if yes:
         return

@@ -7,7 +7,7 @@ import tcgraph
 from tcgraph import progress
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
-from tcgraph.cli.opening import Opened, check_output, name_for, opened
+from tcgraph.cli.opening import Opened, check_output, check_page, name_for, opened
 from tcgraph.cli.options import File, Graph, Group, Json, Name, Output, Reading, Strictness, Threads
 from tcgraph.cli.screen import say, show, to_paste
 from tcgraph.cli.words import describe_dropped, describe_graph, describe_pruning, describe_reach
@@ -40,23 +40,30 @@ def analyze(
     file: File,
     *,
     name: Name = None,
+    report: Annotated[str | None, options.text("FILE", "Also write a report, as one .html file.")] = None,
     choices: Choices,
     strictness: Strictness,
     reading: Reading,
     as_json: Json = False,
 ) -> None:
-    """Load a file, count who reaches whom, prune it, and write the decisions to Neo4j.
+    """The main job: load, count pairs, prune, and record.
+
+    The file goes into Neo4j and is streamed back, and the pruning is written beside it as a run.
 
     Example: tcgraph analyze contacts.csv --name ward
     """
     name, rule = name_for(file, name), strictness.rule
+    if report is not None:
+        check_page(report, file)
     from_file = tcgraph.read(file, **reading.given())
     _check_choices(from_file, rule, choices)
     with tcgraph.connect() as store:
         graph = _stored(store, name, from_file)
         reach = tcgraph.reachability(graph, rule=rule, threads=choices.threads, scheduler=choices.scheduler)
-        pruning = _recorded(Opened(graph, name, store), rule, choices)
+        pruning = recorded_pruning(Opened(graph, name, store), rule, choices.given())
     summary = tcgraph.info(graph, name=name)
+    if report is not None:
+        tcgraph.report(pruning, report, name=name, threads=choices.threads)
 
     def describe() -> None:
         describe_graph(summary)
@@ -66,6 +73,8 @@ def analyze(
         say()
         describe_pruning(pruning)
         say()
+        if report is not None:
+            say(f"Wrote the report to {report}.")
         _suggest_next(name, pruning)
 
     document: dict[str, Any] = {"graph": summary.as_dict() | {"dropped": from_file.dropped}}
@@ -88,7 +97,7 @@ def prune(
     check_output(output, graph, as_json=as_json)
     with opened(graph, reading) as source:
         _check_choices(source.graph, strictness.rule, choices)
-        pruning = _recorded(source, strictness.rule, choices)
+        pruning = recorded_pruning(source, strictness.rule, choices.given())
     if output:
         tcgraph.write(pruning.graph, output)
 
@@ -128,13 +137,13 @@ def _stored(store: "Store", name: str, graph: "TemporalGraph") -> "TemporalGraph
     return stored
 
 
-def _recorded(source: Opened, rule: "Rule", choices: Choices) -> "Pruning":
+def recorded_pruning(source: Opened, rule: "Rule", choices: dict[str, Any]) -> "Pruning":
     if source.store is None:
-        return tcgraph.prune(source.graph, rule=rule, **choices.given())
+        return tcgraph.prune(source.graph, rule=rule, **choices)
     # An address may hold a password, so it is no part of a run.
-    asked = {option: value for option, value in choices.given().items() if option != "scheduler"}
+    asked = {option: value for option, value in choices.items() if option != "scheduler"}
     with source.store._running(source.name, "prune", asked | rule.parameters()) as run:
-        pruning = tcgraph.prune(source.graph, rule=rule, **choices.given())
+        pruning = tcgraph.prune(source.graph, rule=rule, **choices)
         return replace(pruning, run=run.finish(pruning))
 
 
@@ -142,7 +151,13 @@ def _suggest_next(name: str, pruning: "Pruning") -> None:
     graph, run = pruning.graph, str(pruning.run)
     say(f"Recorded in Neo4j as run {run}. Try next:")
     if len(graph):
-        say("  " + to_paste("journey", name, graph.names[graph.sources[0]], graph.names[graph.targets[-1]]))
+        source = graph.names[graph.sources[0]]
+        target = tcgraph.foremost_arrivals(graph, source, rule=pruning._job.rule).arrivals[-1].vertex
+        say(
+            "  "
+            + to_paste("journey", name, source, target, *["--non-strict"] * (not pruning._job.rule.strict))
+        )
+    say("  " + to_paste("report", name, "-o", f"{name}.html"))
     say("  " + to_paste("cypher", "kept_labels", "--param", f"run={run}"))
     say("  " + to_paste("export", name, "--run", run, "-o", "kept.csv"))
     say("  " + to_paste("db", "status") + "    # where Neo4j Browser is; `tcgraph db stop` ends the server")

@@ -9,8 +9,9 @@ from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import opened
 from tcgraph.cli.options import Graph, Json, Reading, Threads, Windowed
-from tcgraph.cli.screen import ROWS_SHOWN, counted, say, show, table, when
+from tcgraph.cli.screen import ROWS_SHOWN, say, show, table
 from tcgraph.cli.words import step_table
+from tcgraph.wording import counted, when
 
 Top = Annotated[int | None, Option(min=1, metavar="K", help="Give only the first K.")]
 _MORE = "--top K or --json gives more"

@@ -9,9 +9,10 @@ from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import confirm
 from tcgraph.cli.options import Json, Stored, Yes
-from tcgraph.cli.screen import say, show, table, when
+from tcgraph.cli.screen import say, show, table
 from tcgraph.cli.words import describe_graph
 from tcgraph.errors import InputError
+from tcgraph.wording import when
 
 if TYPE_CHECKING:
     from tcgraph import Run
@@ -86,20 +87,17 @@ def apply(
 
     Example: tcgraph apply ward r0123456789 --into ward_kept
     """
-    from tcgraph.store.runs import current_pruning, find_run
-
     with tcgraph.connect() as store:
-        figures = find_run(store._database, name, run).figures
-        if into is None and not yes:
-            current_pruning(store._database, name, run)
-            confirm(f"{figures['preserved']} Delete {figures['removed']:,} labels of {name!r} for good?", yes)
+        pruning = store.pruning(name, run)
+        if into is None:
+            confirm(f"{pruning.preserved} Delete {pruning.removed:,} labels of {name!r} for good?", yes)
         summary = store.apply(name, run, into=into)
 
     def describe() -> None:
         describe_graph(summary)
-        say(str(figures["preserved"]))
+        say(pruning.preserved)
 
-    show(summary.as_dict() | {"preserved": figures["preserved"]}, as_json, describe)
+    show(summary.as_dict() | {"preserved": pruning.preserved}, as_json, describe)
 
 
 COMMANDS: list[Command] = [runs, apply]

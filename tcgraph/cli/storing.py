@@ -10,9 +10,10 @@ from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import check_output, confirm, is_stored, name_for, opened, parameters_of, store_with
 from tcgraph.cli.options import Graph, Json, Name, Reading, Stored, Window, Yes
-from tcgraph.cli.screen import counted, say, show, table, when
+from tcgraph.cli.screen import say, show, table
 from tcgraph.cli.words import describe_dropped, describe_graph
 from tcgraph.errors import InputError
+from tcgraph.wording import counted, when
 
 
 def load(

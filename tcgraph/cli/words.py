@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from tcgraph.cli.screen import counted, say, share, table, when
+from tcgraph.cli.screen import say, table
+from tcgraph.wording import counted, share, when
 
 if TYPE_CHECKING:
     from tcgraph import Info, Pruning, Reachability, Step
@@ -44,6 +45,8 @@ def describe_pruning(pruning: "Pruning") -> None:
     )
     say(f"{kept}; {pruning.removed:,} can go.", bold=True)
     say(pruning.preserved)
+    if not pruning.removed and pruning._job.parameters["keep"] != "reachability":
+        say("A larger --slack would let labels go.")
     if pruning.optimal:
         say("This is optimal: no smaller set can do that.")
         return

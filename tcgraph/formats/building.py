@@ -14,11 +14,12 @@ from tcgraph import progress
 from tcgraph.errors import InputError
 from tcgraph.formats.escaping import property_values, unescape
 from tcgraph.formats.roles import Roles
-from tcgraph.formats.table import BadRows, Rows, Table, counted, shorten
+from tcgraph.formats.table import BadRows, Rows, Table, shorten
 from tcgraph.formats.times import TimeOptions, Times, read_times
 from tcgraph.formats.vocabulary import is_own_header
 from tcgraph.graph import TemporalGraph, Vertices, assemble, plain_values
 from tcgraph.time import TimeKind
+from tcgraph.wording import counted
 
 _NO_VERTEX = -1
 _MISSING_MARKS = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"}

@@ -16,9 +16,10 @@ from tcgraph.errors import InputError
 from tcgraph.formats.dialect import BLANKS, COMMENT_MARKS, Dialect, detect, parse_delimiter
 from tcgraph.formats.escaping import unescape
 from tcgraph.formats.preamble import Expectation, Shape, declaration, survey
-from tcgraph.formats.table import BadRows, Table, counted, shorten
+from tcgraph.formats.table import BadRows, Table, shorten
 from tcgraph.formats.unpacking import MAX_LINE_BYTES, line_too_long
 from tcgraph.formats.vocabulary import is_own_header
+from tcgraph.wording import counted
 
 MAX_COLUMNS = 10_000
 _SURVEYED_ROWS = 100

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tcgraph import progress
 from tcgraph.errors import InputError, suggest
 from tcgraph.time import TimeKind
+from tcgraph.wording import counted
 
 Rows: TypeAlias = NDArray[np.bool_]
 ColumnChoice: TypeAlias = str | int | Sequence[str | int]
@@ -129,7 +130,3 @@ def listed(choice: ColumnChoice | None) -> list[str | int]:
 
 def shorten(text: str) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -30,6 +30,8 @@ class Score(Result):
 
 @dataclass(frozen=True)
 class Centrality(Result):
+    """Highest score first."""
+
     by_vertex: Sequence[Score]
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tcgraph.graph import TemporalGraph, step_of
-from tcgraph.journeys.flow import Flow, flow_of
+from tcgraph.journeys.flow import Flow, flow_of, has_instant_arcs
 from tcgraph.journeys.instants import instant_end
 from tcgraph.journeys.plan import COPY, Plan, plan_of
-from tcgraph.kernels import Array, inlined, kernel
+from tcgraph.kernels import Array, inlined, kernel, unsigned
 from tcgraph.results import Result, Rows, Step, best_first
 from tcgraph.time import STRICT, Rule
 from tcgraph.workers import Workers, batches
@@ -43,7 +43,7 @@ def critical(
     """
     rule.refuse("critical", "max_wait")
     flow, lost = flow_of(graph, rule), np.zeros(len(graph), np.int64)
-    shared = (flow, plan_of(flow))
+    shared = (flow, plan_of(flow), has_instant_arcs(flow))
     for labels, counts in Workers(threads).map(_losses, shared, batches(flow.vertices), "Testing labels"):
         lost[labels] += counts
     labels = np.flatnonzero(lost)
@@ -68,20 +68,22 @@ class _Dominators(NamedTuple):
     below: Array
 
 
-def _losses(shared: tuple[Flow, Plan], sources: range) -> tuple[Array, Array]:
-    flow, plan = shared
+def _losses(shared: tuple[Flow, Plan, bool], sources: range) -> tuple[Array, Array]:
+    flow, plan, chaining = shared
     tree, lost = _Dominators(*np.empty((5, plan.rows), np.int32)), np.zeros(len(flow.labels), np.int64)
     for source in sources:
-        _count_dominated(flow, plan, source, tree, lost)
+        _count_dominated(flow, plan, chaining, source, tree, lost)
     return flow.labels[lost > 0], lost[lost > 0]
 
 
 @kernel
-def _count_dominated(flow: Flow, plan: Plan, source: int, tree: _Dominators, lost: Array) -> None:
+def _count_dominated(
+    flow: Flow, plan: Plan, chaining: bool, source: int, tree: _Dominators, lost: Array
+) -> None:
     tree.of_row[:] = _UNREACHED
     tree.of_row[source] = tree.first_of_row[source] = _ROOT
     tree.operations[_ROOT], nodes, low = -1, 1, 0
-    while low < len(plan.arcs):
+    while (low := low if chaining else _next_change(plan, tree.of_row, low)) < len(plan.arcs):
         arc, high = plan.arcs[low], low + 1
         if arc == COPY:
             tree.of_row[plan.writes[low]] = tree.of_row[plan.reads[low]]
@@ -101,6 +103,19 @@ def _count_dominated(flow: Flow, plan: Plan, source: int, tree: _Dominators, los
     for node in range(nodes - 1, _ROOT, -1):
         lost[plan.arcs[tree.operations[node]]] += tree.below[node]
         tree.below[tree.parents[node]] += tree.below[node]
+
+
+@inlined
+def _next_change(plan: Plan, of_row: Array, low: int) -> int:
+    """Skip, by one test that the processor can predict, the operations that leave their row as it is."""
+    reads, writes = plan.reads[low:], plan.writes[low:]
+    for step in range(len(reads)):
+        offered, before = of_row[unsigned(reads[step])], of_row[unsigned(writes[step])]
+        if (before != offered) * (
+            ((offered != _UNREACHED) & (before != _ROOT)) + (writes[step] >= plan.vertices)
+        ):
+            return low + step
+    return len(plan.reads)
 
 
 @inlined

@@ -8,6 +8,7 @@ from typing import Any, Self
 from tcgraph import progress
 from tcgraph.errors import DatabaseError, InputError, TcgraphError
 from tcgraph.graph import TemporalGraph
+from tcgraph.pruning.result import Pruning
 from tcgraph.store import catalog, changing, console, importing, loading, reading, removal, runs
 from tcgraph.store.database import Database
 from tcgraph.store.runs import Run, Running
@@ -155,6 +156,10 @@ class Store:
         """A graph's recorded analyses, oldest first."""
         self._tidy()
         return runs.list_runs(self._database, name)
+
+    def pruning(self, name: str, run: str) -> Pruning:
+        """A recorded pruning, as `prune` gave it. A stale one is refused."""
+        return runs.current_pruning(self._database, name, run)
 
     def delete_run(self, name: str, run: str) -> None:
         """Delete a run and the relationships that it wrote."""

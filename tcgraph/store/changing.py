@@ -40,12 +40,13 @@ def append(database: Database, name: str, more: TemporalGraph) -> Info:
 
 def apply(database: Database, name: str, run_id: str, into: str | None) -> Info:
     if into is not None:
-        return loading.save(database, into, runs.current_pruning(database, name, run_id)[1], replace=False)
+        return loading.save(database, into, runs.current_pruning(database, name, run_id).graph, replace=False)
     catalog.find(database, name)
     with loading.sole_writer(database, name), locks.locked(database, locks.run_key(run_id)):
         entry = catalog.find(database, name)
         members = members_of(database, entry)
-        old, new = runs.current_pruning(database, name, run_id)
+        pruning = runs.current_pruning(database, name, run_id)
+        old, new = pruning._job.graph, pruning.graph
 
         def delete(transaction: neo4j.Transaction) -> None:
             dated = entry.time_kind is TimeKind.DATETIME

@@ -5,7 +5,7 @@ import secrets
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,7 +14,8 @@ import numpy as np
 from tcgraph import __version__, progress
 from tcgraph.errors import DatabaseError, InputError, TcgraphError, suggest
 from tcgraph.graph import Mask, TemporalGraph, select
-from tcgraph.results import Result, to_json
+from tcgraph.pruning.result import Pruning
+from tcgraph.results import Job, Result, to_json
 from tcgraph.store import catalog, locks, reading, removal, values
 from tcgraph.store.catalog import Entry
 from tcgraph.store.database import Database
@@ -175,16 +176,19 @@ def open_side(database: Database, name: str, run_id: str, *, removed: bool) -> T
     return select(graph, kept != removed)
 
 
-def current_pruning(database: Database, name: str, run_id: str) -> tuple[TemporalGraph, TemporalGraph]:
-    """The graph and what the run kept of it, if that still holds."""
+def current_pruning(database: Database, name: str, run_id: str) -> Pruning:
+    """A recorded pruning as `prune` gave it, if it still holds."""
     graph, kept, stale = _pruning(database, name, run_id)
     if stale:
         raise InputError(f"Run {run_id} is stale, since {name!r} has changed after it: prune again.")
-    if kept.sum() != find_run(database, name, run_id).figures["kept"]:
+    run = find_run(database, name, run_id)
+    if kept.sum() != run.figures["kept"]:
         raise InputError(
             f"The KEPT relationships of run {run_id} were edited, so it may lose pairs: prune again."
         )
-    return graph, select(graph, kept)
+    figures: dict[str, Any] = {f.name: run.figures[f.name] for f in fields(Pruning) if f.name in run.figures}
+    job = Job(run.kind, graph, run.parameters, run.seconds or 0)
+    return Pruning(**figures, run=run_id, graph=select(graph, kept), mask=kept, _job=job)
 
 
 def find_run(database: Database, name: str, run_id: str) -> Run:

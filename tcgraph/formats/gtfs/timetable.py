@@ -8,10 +8,10 @@ from tcgraph import progress
 from tcgraph.errors import InputError
 from tcgraph.formats.gtfs.calendar import Calendar, day_number, day_text
 from tcgraph.formats.gtfs.feed import Feed
-from tcgraph.formats.table import counted
 from tcgraph.formats.unpacking import MAX_EXPANDED_LABELS, too_many_labels
 from tcgraph.graph import TemporalGraph, assemble, number_names
 from tcgraph.time import TimeKind
+from tcgraph.wording import counted
 
 _TIMES = "stop_times.txt"
 

@@ -1,0 +1,106 @@
+"""Commands that draw."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import tcgraph
+from tcgraph import progress
+from tcgraph.cli import options
+from tcgraph.cli.commands import Command
+from tcgraph.cli.opening import Opened, check_page, opened
+from tcgraph.cli.options import Graph, Journeys, Json, Reading, Seed, Strictness, Threads
+from tcgraph.cli.pruning import recorded_pruning
+from tcgraph.cli.screen import say, show
+from tcgraph.errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from tcgraph import Journey, Pruning, Rule, TemporalGraph
+
+Run = Annotated[str | None, options.text("RUN", "The pruning to show; by default the latest, or a new one.")]
+
+
+def report(
+    graph: Graph,
+    *,
+    output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The .html file to write.")],
+    run: Run = None,
+    strictness: Strictness,
+    reading: Reading,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: Json = False,
+) -> None:
+    """Write a report as one HTML file that works offline.
+
+    Example: tcgraph report ward -o ward.html
+    """
+    check_page(output, graph)
+    with opened(graph, reading) as source:
+        pruning = _pruning(source, run, strictness.rule, seed, threads)
+    tcgraph.report(pruning, output, name=source.name, threads=threads)
+    show(
+        {"file": output, "run": pruning.run}, as_json, lambda: say(f"Wrote {output}; open it in any browser.")
+    )
+
+
+def plot(
+    graph: Graph,
+    *,
+    output: Annotated[str, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    journey: Annotated[
+        tuple[str, str] | None, options.text("FROM TO", "Draw a journey, not the pruning.")
+    ] = None,
+    kind: Annotated[
+        str, options.text("KIND", "With --journey: foremost, latest, fastest or shortest.")
+    ] = "foremost",
+    matrix: Annotated[bool, Option("--matrix", help="Draw who reaches whom, not the pruning.")] = False,
+    run: Run = None,
+    journeys: Journeys,
+    reading: Reading,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: Json = False,
+) -> None:
+    """Draw a pruning, a journey, or who reaches whom.
+
+    Example: tcgraph plot ward --journey ada lea -o journey.png
+    """
+    from tcgraph.reports.plots import check_plot_target
+
+    if bool(journey) + matrix + (run is not None) > 1 or (kind != "foremost" and not journey):
+        raise InputError("A plot shows one thing: give --journey (with --kind), --matrix or --run.")
+    check_plot_target(output, graph)
+    subject: Journey | Pruning | TemporalGraph
+    with opened(graph, reading) as source:
+        if journey:
+            subject = tcgraph.journey(source.graph, *journey, kind=kind, rule=journeys.rule)
+            if not subject.found:
+                raise InfeasibleError(
+                    "No journey leads from {!r} to {!r}, so nothing was drawn.".format(*journey)
+                )
+        else:
+            subject = source.graph if matrix else _pruning(source, run, journeys.rule, seed, threads)
+    tcgraph.plot(subject, output, rule=journeys.rule)
+    show({"file": output}, as_json, lambda: say(f"Wrote {output}."))
+
+
+def _pruning(source: Opened, run: str | None, rule: "Rule", seed: int, threads: int | None) -> "Pruning":
+    rule.refuse("A pruning", "start", "end", "max_wait")
+    if source.store is None and run is not None:
+        raise InputError("A file has no runs: give the name of a stored graph, or leave out --run.")
+    if source.store is not None and run is None and not seed:
+        usable = [
+            r
+            for r in source.store.runs(source.name)
+            if (r.kind, r.status, r.stale) == ("prune", "completed", False)
+        ]
+        run = next((r.run for r in reversed(usable) if r.parameters["strict"] == rule.strict), None)
+        if run is not None:
+            progress.note(f"Showing the latest pruning, run {run}; choose another with --run.")
+    if source.store is not None and run is not None:
+        return source.store.pruning(source.name, run)
+    return recorded_pruning(source, rule, {"seed": seed, "threads": threads})
+
+
+COMMANDS: list[Command] = [report, plot]

@@ -1,0 +1,1 @@
+"""Pictures: the figures that they share, the page, and plots."""

@@ -1,0 +1,117 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import gzip
+import json
+import struct
+import zlib
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from tcgraph import __version__, progress, time
+from tcgraph.errors import InputError
+from tcgraph.formats.atomic import atomic
+from tcgraph.graph import TemporalGraph
+from tcgraph.journeys.critical import critical
+from tcgraph.journeys.foremost import ordered_flow, reached_from
+from tcgraph.journeys.reach import reachability
+from tcgraph.kernels import Array
+from tcgraph.pruning.pipeline import prune
+from tcgraph.pruning.result import Pruning
+from tcgraph.reports.figures import BINS, Axis, heat, pairs_by_time
+from tcgraph.reports.layout import Layout, layout, short_name
+from tcgraph.summary import info
+from tcgraph.time import Rule
+from tcgraph.wording import counted, share, when
+from tcgraph.workers import Workers
+
+_ROWS = 10
+_MOST_BYTES_FOR_JOURNEYS = 4_000_000
+_MOST_STEPS_FOR_CRITICAL = 20_000_000_000
+_LIGHT, _DARK = np.array([244, 241, 234]), np.array([23, 69, 122])
+
+
+def report(
+    subject: TemporalGraph | Pruning,
+    path: str | Path,
+    *,
+    name: str = "The network",
+    threads: int | None = None,
+) -> None:
+    """Write a page on a pruning and its graph. A graph alone is first pruned in the default way."""
+    pruning = subject if isinstance(subject, Pruning) else prune(subject, threads=threads)
+    if not pruning.labels:
+        raise InputError(f"{name} has no labels, so there is nothing to report on: check how it was read.")
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(counted=counted, share=share, when=when, short=short_name, n="{:,}".format)
+    with progress.task("Drawing the report"):
+        text = templates.get_template("page.html").render(_facts(pruning, name, threads))
+    with atomic(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def _facts(pruning: Pruning, name: str, threads: int | None) -> dict[str, Any]:
+    graph, kept, rule, workers = pruning._job.graph, pruning.graph, pruning._job.rule, Workers(threads)
+    axis, network, reach = Axis(graph), layout(kept), reachability(graph, rule=rule, threads=threads)
+    matrix = heat(graph, rule, workers)
+    affordable = len(graph) * len(graph.names) <= _MOST_STEPS_FOR_CRITICAL
+    return {
+        "name": name,
+        "version": __version__,
+        "info": info(graph),
+        "pruning": pruning,
+        "strict": rule.strict,
+        "reach": reach,
+        "possible": len(graph.names) * (len(graph.names) - 1),
+        "bins": BINS,
+        "axis": [axis.text(part / 4) for part in range(5)],
+        "activity": [axis.counts(each._ticks).tolist() for each in (graph, kept)],
+        "growth": [pairs_by_time(each, rule, axis, workers).tolist() for each in (graph, kept)],
+        "heat": _png(matrix.shares),
+        "heat_cells": len(matrix.shares),
+        "network": network,
+        "names": graph.names,
+        "least": sorted(reach.by_vertex, key=lambda row: (row.reached_by, -row.reaches))[:_ROWS],
+        "unreached": sum(not row.reached_by for row in reach.by_vertex),
+        "critical": critical(graph, top=_ROWS, rule=rule, threads=threads) if affordable else None,
+        "journeys": _journey_data(kept, rule, network, int(matrix.sources[0])),
+    }
+
+
+def _journey_data(kept: TemporalGraph, rule: Rule, network: Layout, source: int) -> str | None:
+    """The kept labels for the page's own one-pass search, packed; None if they are too many."""
+    flow, moments = ordered_flow(kept, rule), np.unique(np.concatenate((kept._ticks, kept._arrivals)))
+    if len(flow.tails) > _MOST_BYTES_FOR_JOURNEYS // 4:
+        return None
+    reached = reached_from(kept, rule, source)[0].vertices
+    data = {
+        "names": kept.names,
+        "bothWays": flow.both_ways,
+        **{column: getattr(flow, column).tolist() for column in ("tails", "heads")},
+        "gaps": np.diff(flow.leave, prepend=0).tolist(),
+        "lengths": (flow.arrive - flow.leave).tolist(),
+        "moments": [when(time.time_value(kept.time_kind, tick)) for tick in moments],
+        "places": dict(zip(network.vertices.tolist(), network.points.round(4).tolist(), strict=True)),
+        "example": [source, int(reached[len(reached) * 3 // 4])],
+    }
+    packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
+    return packed.decode() if len(packed) <= _MOST_BYTES_FOR_JOURNEYS else None
+
+
+def _png(shares: Array) -> str:
+    """A square image from light to dark, in base64. The report must not need Matplotlib."""
+    pixels = (_LIGHT + shares[:, :, None] * (_DARK - _LIGHT)).round().astype(np.uint8)
+    rows = b"".join(b"\0" + row.tobytes() for row in pixels)
+    header = struct.pack(">IIBBBBB", len(shares), len(shares), 8, 2, 0, 0, 0)
+    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows), b"IEND")
+    body = b"".join(struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return base64.b64encode(b"\x89PNG\r\n\x1a\n" + body).decode()

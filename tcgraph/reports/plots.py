@@ -1,0 +1,165 @@
+"""A journey, a pruning, or who reaches whom, as a Matplotlib figure."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tcgraph import time
+from tcgraph.errors import InputError, import_extra
+from tcgraph.formats.atomic import atomic, check_writable
+from tcgraph.graph import TemporalGraph
+from tcgraph.journeys.results import Journey
+from tcgraph.pruning.result import Pruning
+from tcgraph.reports.figures import BINS, Axis, heat
+from tcgraph.reports.layout import layout, short_name
+from tcgraph.time import STRICT, Rule
+from tcgraph.wording import counted, when
+from tcgraph.workers import Workers
+
+_ALL, _KEPT, _FAINT, _PAPER = "#17457a", "#d9730d", "#9aa7b8", "#f4f1ea"
+_MOST_ROWS = 40
+# Names are never read as formulas.
+_STYLE = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9}
+
+
+def plot(
+    subject: Journey | Pruning | TemporalGraph, path: str | Path | None = None, *, rule: Rule = STRICT
+) -> Any:
+    """A journey as a time-space diagram; a pruning; or who reaches whom in a graph, under `rule`.
+
+    Returns the figure, and writes it if `path` names a .png, .svg or .pdf file. Needs the `plot` extra.
+    """
+    if path is not None:
+        check_plot_target(path)
+    with import_extra("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = import_extra("matplotlib.figure", "plot").Figure(layout="constrained", dpi=150)
+        if isinstance(subject, Journey):
+            _draw_journey(figure, subject)
+        elif isinstance(subject, Pruning):
+            _draw_pruning(figure, subject)
+        else:
+            _draw_matrix(figure, subject, rule)
+        if path is not None:
+            with atomic(path) as file:
+                figure.savefig(file, format=Path(path).suffix[1:].lower())
+    return figure
+
+
+def check_plot_target(path: str | Path, *inputs: str) -> None:
+    import_extra("matplotlib", "plot")
+    check_writable(path, *inputs)
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"A plot cannot be written to {path}: end the name in .png, .svg or .pdf.")
+
+
+def _draw_journey(figure: Any, journey: Journey) -> None:
+    if not journey.steps:
+        raise InputError("This journey has no steps to draw: give two vertices that have one between them.")
+    steps, kind = journey.steps, journey._job.graph.time_kind
+    rows = {
+        name: row for row, name in enumerate(dict.fromkeys([steps[0].source, *(s.target for s in steps)]))
+    }
+    leaves = np.array([time.parse_time(kind, step.time) for step in steps])
+    arrives = time.add(kind, leaves, [time.parse_span(kind, step.duration) for step in steps])
+    axis = Axis(journey._job.graph, (int(leaves[0]), int(arrives[-1])))
+    xs = axis.shares(np.column_stack((leaves, arrives)).ravel())
+    ys = [rows[end] for step in steps for end in (step.source, step.target)]
+    figure.set_size_inches(8, min(2 + 0.35 * len(rows), 12))
+    axes = figure.subplots()
+    axes.plot(xs, ys, ":", color=_ALL)
+    axes.plot(xs.reshape(-1, 2).T, np.reshape(ys, (-1, 2)).T, "o-", color=_KEPT, linewidth=2.5, markersize=4)
+    axes.legend(axes.lines[1::-1], ["a step", "waiting"], frameon=False, loc="upper right")
+    every = len(rows) // _MOST_ROWS + 1
+    axes.set_yticks(range(0, len(rows), every), [short_name(name) for name in list(rows)[::every]])
+    axes.invert_yaxis()
+    axes.grid(axis="y", color=_PAPER)
+    _mark_times(axes, axis)
+    ends = f"{short_name(steps[0].source)} to {short_name(steps[-1].target)}"
+    axes.set_title(f"{ends}: leave {when(journey.departure)}, arrive {when(journey.arrival)}", loc="left")
+
+
+def _draw_pruning(figure: Any, pruning: Pruning) -> None:
+    graph, kept = pruning._job.graph, pruning.graph
+    figure.set_size_inches(11, 4.6)
+    axis, small = Axis(graph), len(graph.names) <= _MOST_ROWS and len(graph) <= 1500
+    panels = figure.subplot_mosaic("AN" if small else "AN;KN", width_ratios=(3, 2))
+    if small:
+        _draw_labels(panels["A"], pruning, axis)
+    else:
+        for axes, each, colour, words in (
+            (panels["A"], graph, _ALL, "all"),
+            (panels["K"], kept, _KEPT, "kept"),
+        ):
+            axes.bar(np.arange(BINS) / BINS, axis.counts(each._ticks), 0.8 / BINS, align="edge", color=colour)
+            axes.set_ylabel(f"{words} labels")
+            _mark_times(axes, axis)
+    _draw_network(panels["N"], kept)
+    title = f"{pruning.kept:,} of {counted(pruning.labels, 'label')} keep a journey for all"
+    figure.suptitle(
+        f"{title} {pruning.pairs:,} pairs that had one (lower bound {pruning.lower_bound:,})",
+        x=0.01,
+        ha="left",
+        size=12,
+    )
+
+
+def _draw_labels(axes: Any, pruning: Pruning, axis: Axis) -> None:
+    graph = pruning._job.graph
+    xs, ys = axis.shares(np.array([graph._ticks, graph._arrivals])), np.array([graph.sources, graph.targets])
+    # Vertices in order of their mean time, so that lines are short.
+    totals, counts = (np.bincount(ys.ravel(), weights, len(graph.names)) for weights in (xs.ravel(), None))
+    order = np.argsort(totals / np.maximum(counts, 1))
+    rows = np.argsort(order)[ys]
+    for chosen, colour, width, words in (
+        (~pruning.mask, _FAINT, 0.6, "removed"),
+        (pruning.mask, _KEPT, 2.2, "kept"),
+    ):
+        axes.plot(xs[:, chosen], rows[:, chosen], "o-", color=colour, linewidth=width, markersize=2 * width)
+        axes.plot([], [], color=colour, linewidth=width, label=words)
+    axes.set_yticks(range(len(order)), [short_name(graph.names[vertex]) for vertex in order])
+    axes.invert_yaxis()
+    axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2)
+    _mark_times(axes, axis)
+
+
+def _draw_network(axes: Any, kept: TemporalGraph) -> None:
+    network = layout(kept)
+    axes.plot(*network.points[network.edges].T, color=_FAINT, linewidth=0.7, zorder=1)
+    axes.scatter(*network.points.T, s=4 + 70 * network.degrees / network.degrees.max(initial=1), color=_ALL)
+    for place in network.named:
+        name = short_name(kept.names[network.vertices[place]])
+        axes.annotate(name, network.points[place], (0, 7), textcoords="offset points", ha="center", size=8)
+    shown = len(network.vertices)
+    axes.set_title(
+        "the pruned network" + f": main links of the {shown} busiest" * (not network.whole), size=9, pad=12
+    )
+    axes.set_axis_off()
+
+
+def _draw_matrix(figure: Any, graph: TemporalGraph, rule: Rule) -> None:
+    rule.refuse("The matrix plot", "max_wait")
+    matrix = heat(graph, rule, Workers())
+    figure.set_size_inches(7, 6)
+    axes = figure.subplots()
+    colours = import_extra("matplotlib.colors", "plot").LinearSegmentedColormap.from_list("", [_PAPER, _ALL])
+    edge = max(len(graph.names), 1) - 0.5
+    image = axes.imshow(
+        matrix.shares, colours, vmin=0, vmax=1, interpolation="nearest", extent=(-0.5, edge, edge, -0.5)
+    )
+    if len(graph.names) <= _MOST_ROWS:
+        axes.set_yticks(range(len(graph.names)), [short_name(graph.names[v]) for v in matrix.sources])
+        axes.set_xticks(
+            range(len(graph.names)), [short_name(graph.names[v]) for v in matrix.targets], rotation=90
+        )
+    axes.set(xlabel="targets, most reached first", ylabel="sources, reaching most first")
+    axes.set_title("Who reaches whom", loc="left")
+    figure.colorbar(image, label="share of pairs with a journey", shrink=0.6)
+
+
+def _mark_times(axes: Any, axis: Axis) -> None:
+    marks = {axis.text(share): share for share in (1, 0.75, 0.5, 0.25, 0)}
+    axes.set_xticks(list(marks.values()), list(marks), size=8)
+    axes.set_xlim(-0.03, 1.03)

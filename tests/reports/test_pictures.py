@@ -1,0 +1,113 @@
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import tcgraph
+from tcgraph import Rule
+from tcgraph.reports import figures
+from tcgraph.workers import ONE_THREAD
+from tests.cli.calls import WARD, ask, refusal, run
+from tests.graphs import graph_of, random_graph
+
+HOSTILE = '</script><img src=x onerror="document.title=1">{{7*7}}$\\x$'
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("there is no chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a subject's report at a phone's width; afterwards, nothing may have failed or been fetched."""
+    page, troubles = browser.new_page(viewport={"width": 360, "height": 700}), []
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("pageerror", troubles.append)
+    page.on(
+        "request",
+        lambda r: r.url.startswith(("data:", tmp_path.as_uri() + "/r.html")) or troubles.append(r.url),
+    )
+
+    def open_report(subject, name):
+        tcgraph.report(subject, tmp_path / "r.html", name=name)
+        page.goto((tmp_path / "r.html").as_uri())
+        expect(page.locator("#verdict")).to_contain_text("reaches")
+        return page
+
+    yield open_report
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert troubles == []
+
+
+def pick(page, source, target):
+    page.fill("#from", source)
+    page.fill("#to", target)
+    page.keyboard.press("Enter")
+    return page.inner_text("#verdict")
+
+
+@pytest.mark.parametrize("strict", [True, False])
+def test_the_page_finds_the_journeys_that_python_does(visit, strict):
+    rule = Rule(strict)
+    pruning = tcgraph.prune(random_graph(2, 12, 40, times=9, directed=strict, longest=1), rule=rule)
+    page = visit(pruning, "random")
+    assert f"{pruning.kept} of its {pruning.labels} labels" in page.inner_text(".answer")
+    for source, target in [(a, b) for a in "012" for b in "3456789"]:
+        found = tcgraph.journey(pruning.graph, source, target, rule=rule)
+        assert (f"at {found.arrival}, in" if found.found else "No journey") in pick(page, source, target)
+        assert page.locator("#steps li").count() == len(found.steps) + found.found
+        assert page.locator("#route line").count() == len(found.steps)
+    assert "no vertex" in pick(page, "0", "nobody")
+
+
+def test_names_stay_text(visit):
+    page = visit(graph_of([(HOSTILE, "b", 1), ("b", "c", 2)]), HOSTILE)
+    assert pick(page, HOSTILE, "c").startswith(HOSTILE)
+    assert (page.inner_text("h1"), page.locator("img").count()) == (HOSTILE, 1)
+
+
+@pytest.mark.parametrize("vertices", [9, 700])
+def test_the_figures_add_up(vertices):
+    graph = random_graph(1, vertices, 4 * vertices, times=50, directed=True, longest=3)
+    arrivals, axis = tcgraph.arrival_matrix(graph).compressed(), figures.Axis(graph)
+    expected = [(axis.shares(arrivals) <= end).sum() for end in np.linspace(0, 1, figures.BINS + 1)[1:]]
+    assert figures.pairs_by_time(graph, Rule(), axis, ONE_THREAD).tolist() == expected
+    heat = figures.heat(graph, Rule(), ONE_THREAD)
+    assert heat.shares.mean() == pytest.approx((len(arrivals) + vertices) / vertices**2, rel=0.02)
+    assert axis.counts(graph.times).sum() == len(graph)
+
+
+@pytest.mark.parametrize(
+    ("extension", "opening", "options"),
+    [("png", b"\x89PNG", []), ("svg", b"<?xml", ["--matrix"]), ("pdf", b"%PDF", ["--journey", "ada", "lea"])],
+)
+def test_plots_are_written(extension, opening, options, tmp_path):
+    run("plot", WARD, "-o", tmp_path / f"p.{extension}", *options)
+    assert (tmp_path / f"p.{extension}").read_bytes().startswith(opening)
+    assert ".png" in refusal("plot", WARD, "-o", tmp_path / "p.jpg")
+
+
+def test_plots_and_notebook_tables_take_any_name(tmp_path):
+    graph = graph_of([("$\\x$", "<b>", 1)])
+    for subject in (graph, tcgraph.prune(graph), tcgraph.journey(graph, "<b>", "$\\x$")):
+        labels = tcgraph.plot(subject, tmp_path / "p.svg").axes[0].get_yticklabels()
+        assert {label.get_text() for label in labels} == set(graph.names)
+    for shown in (graph, tcgraph.reachability(graph), tcgraph.journey(graph, "<b>", "$\\x$")):
+        assert "<td>&lt;b&gt;</td>" in shown._repr_html_()
+
+
+@pytest.mark.usefixtures("neo4j")
+def test_a_report_names_its_run(tmp_path):
+    pruned = ask("analyze", WARD, "--name", "reported", "--report", tmp_path / "a.html")["prune"]["run"]
+    assert ask("report", "reported", "-o", tmp_path / "b.html")["run"] == pruned
+    assert (
+        f"KEPT {{run: '{pruned}'}}" in (tmp_path / "a.html").read_text() == (tmp_path / "b.html").read_text()
+    )
+    run("drop", "reported", "--yes")
