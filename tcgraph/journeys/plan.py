@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcgraph.journeys.flow import Flow, is_rising
+from tcgraph.journeys.flow import NEVER, Flow, is_rising
 from tcgraph.journeys.instants import instant_end
 from tcgraph.kernels import Array, inlined, kernel, unsigned
 
@@ -45,9 +45,9 @@ def plan_of(flow: Flow) -> Plan:
     count = len(flow.tails)
     ends = count * (2 if flow.both_ways else 1)
     plan = Plan(flow.vertices, 0, *np.empty((3, 2 * ends), np.int32))
-    if _only_ties(flow):
-        last_read, row_of = np.zeros((2, flow.vertices), np.uint32)
-        return _finished(plan, *_list_ties(flow, last_read, row_of, plan))
+    read_at, copied_at, copy_row = np.full((3, flow.vertices), NEVER, np.int32)
+    if _mark_ties(flow, read_at, read_later := np.empty(count, np.uint8)):
+        return _finished(plan, *_list_ties(flow, read_later, copied_at, copy_row, plan))
     in_order = is_rising(flow.arrive)
     landing = (
         np.arange(count, dtype="i4") if in_order else np.argsort(flow.arrive, kind="stable").astype("i4")
@@ -62,44 +62,46 @@ def _finished(plan: Plan, size: int, spare: int) -> Plan:
     return Plan(plan.vertices, plan.vertices + spare, plan.reads[:size], plan.writes[:size], plan.arcs[:size])
 
 
-def _only_ties(flow: Flow) -> bool:
-    """Whether arcs overlap in time only where they leave together, as strict ones without durations do."""
-    return not (flow.arrive - flow.leave != 1).any()
+@kernel
+def _mark_ties(flow: Flow, read_at: Array, read_later: Array) -> bool:
+    """Note whether a later arc that leaves with each reads its head (bit 0) or its tail (bit 1).
+
+    False unless arcs overlap only where they leave together, as strict ones without durations do.
+    """
+    for step in range(len(read_later)):
+        arc = unsigned(len(read_later) - 1 - step)
+        now, tail, head = flow.leave[arc], unsigned(flow.tails[arc]), unsigned(flow.heads[arc])
+        if flow.arrive[arc] != now + 1:
+            return False
+        read_later[arc] = (read_at[head] == now) + 2 * (flow.both_ways & (read_at[tail] == now))
+        read_at[tail] = now
+        if flow.both_ways:
+            read_at[head] = now
+    return True
 
 
 @kernel
-def _list_ties(flow: Flow, last_read: Array, row_of: Array, plan: Plan) -> tuple[int, int]:
-    """The common case of `_list_operations`, several times faster: no branch depends on a vertex."""
-    size = spare = low = 0
-    while low < len(flow.leave):
-        high, copies = low, 0
-        while high < len(flow.leave) and flow.leave[unsigned(high)] == flow.leave[unsigned(low)]:
-            tail, head = unsigned(flow.tails[unsigned(high)]), unsigned(flow.heads[unsigned(high)])
-            last_read[tail], row_of[tail], row_of[head] = high, tail, head
-            if flow.both_ways:
-                last_read[head] = high
-            high += 1
-        for arc in range(low, high):
-            tail, head = unsigned(flow.tails[unsigned(arc)]), unsigned(flow.heads[unsigned(arc)])
-            from_tail, from_head = row_of[tail], row_of[head]
-            size, copies = _copy_if_read_later(plan, last_read, row_of, head, arc, size, copies)
-            if flow.both_ways:
-                size, copies = _copy_if_read_later(plan, last_read, row_of, tail, arc, size, copies)
-            size = _append(plan, size, from_tail, head, arc)
-            if flow.both_ways:
-                size = _append(plan, size, from_head, tail, arc)
-        low, spare = high, max(spare, copies)
-    return size, spare
-
-
-@inlined
-def _copy_if_read_later(
-    plan: Plan, last_read: Array, row_of: Array, vertex: int, arc: int, size: int, copies: int
+def _list_ties(
+    flow: Flow, read_later: Array, copied_at: Array, copy_row: Array, plan: Plan
 ) -> tuple[int, int]:
-    needed = (last_read[vertex] > arc) & (row_of[vertex] == vertex)
-    _append(plan, size, vertex, plan.vertices + copies, COPY)
-    row_of[vertex] += needed * (plan.vertices + copies - vertex)
-    return size + needed, copies + needed
+    """The common case of `_list_operations`, several times faster."""
+    size = spare = copies = 0
+    last = NEVER
+    for arc in range(len(read_later)):
+        now, tail, head = flow.leave[arc], unsigned(flow.tails[arc]), unsigned(flow.heads[arc])
+        copies, last = copies * (now == last), now
+        from_tail = tail + (copied_at[tail] == now) * (copy_row[tail] - tail)
+        from_head = head + (copied_at[head] == now) * (copy_row[head] - head)
+        for vertex, bit in ((head, 1), (tail, 2)):
+            if (read_later[arc] & bit) * (copied_at[vertex] != now):
+                copied_at[vertex], copy_row[vertex] = now, plan.vertices + copies
+                size = _append(plan, size, vertex, plan.vertices + copies, COPY)
+                copies += 1
+                spare = max(spare, copies)
+        size = _append(plan, size, from_tail, head, arc)
+        if flow.both_ways:
+            size = _append(plan, size, from_head, tail, arc)
+    return size, spare
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from time import perf_counter
 from typing import NamedTuple
 
@@ -18,10 +19,11 @@ from tcgraph.workers import Workers
 # The short search passes over this many words of rows, in at most so many steps.
 _SHORT_WORDS, _SHORT_STEPS = 6_000_000, 300
 _SECONDS_A_LEG = 0.5
-# A step that adds this many labels is at first accepted about one time in three, and at last never.
-_HEAT = 4
+# A step that adds this many labels is accepted about one time in three.
+_HEAT = 1.5
 _SHARE_OF_STAND_INS = 0.45
-_SHARE_FROM_THE_BEST = 0.3
+_SHARE_FOR_CLOSING = 0.35
+_IDLE_LEGS = 2
 
 
 class Leg(NamedTuple):
@@ -33,7 +35,7 @@ class Leg(NamedTuple):
     start: Array
     proven: Array
     bound: int
-    seed: tuple[int, ...]
+    seed: int
     heat: float
     steps: int
     seconds: float
@@ -45,7 +47,7 @@ def short_steps(vertices: int, kept: int) -> int:
 
 def short_search(pool: Pool, start: Array, bound: int, seed: int, workers: Workers) -> Array:
     """A search of fixed effort on one thread, so that the seed alone decides its result."""
-    leg = Leg(start, start[:0], bound, (seed,), 0, short_steps(pool.flow.vertices, len(start)), math.inf)
+    leg = Leg(start, start[:0], bound, seed, 0, short_steps(pool.flow.vertices, len(start)), math.inf)
     ((best, _),) = workers.map(walk, pool, [leg], "Searching")
     return best
 
@@ -53,27 +55,62 @@ def short_search(pool: Pool, start: Array, bound: int, seed: int, workers: Worke
 def long_search(
     pool: Pool, best: Array, bound: int, seed: int, seconds: float, workers: Workers
 ) -> Iterator[Array]:
-    """The best set after each leg of one walk for each worker. Between legs the walks trade parts."""
-    began, places, legs = perf_counter(), [best] * workers.count, 0
-    random, proven = np.random.default_rng(seed), best
+    """The best set after each leg of one walk for each worker.
+
+    While the walks improve, they trade parts. One that stalls starts afresh, to find other good
+    labels; near the end, all go on from the best with what every walk has found.
+    """
+    began, random, proven = perf_counter(), np.random.default_rng(seed), best
+    walkers = [_Walker(best, len(best)) for _ in range(workers.count)]
     with progress.task("Searching", seconds) as task:
         while (left := seconds - (perf_counter() - began)) > 0 and len(best) > bound:
             task.describe(f"Searching: best {len(best):,} labels, bound {bound:,}")
-            legs, heat, length = legs + 1, _HEAT * (left / seconds) ** 2, min(left, _SECONDS_A_LEG)
-            tasks = [
-                Leg(start, proven, bound, (seed, legs, i), heat, 2**62, length)
-                for i, start in enumerate(places)
+            closing, length = left < seconds * _SHARE_FOR_CLOSING, min(left, _SECONDS_A_LEG)
+            for walker in walkers:
+                walker.prepare(pool, best, random, closing=closing)
+            legs = [
+                Leg(
+                    w.place,
+                    best[:0] if w.afresh else proven,
+                    bound,
+                    int(random.integers(2**62)),
+                    _HEAT,
+                    2**62,
+                    length,
+                )
+                for w in walkers
             ]
-            ends = list(workers.map(walk, pool, tasks))
-            places = [last for _, last in ends]
-            proven = distinct(np.concatenate((proven, *places)))
-            if len(places) > 1:
-                places = [_crossed(pool, own, places[i - 1], random) for i, own in enumerate(places)]
-            best = min(best, *(found for found, _ in ends), *places, key=len)
-            if left < seconds * _SHARE_FROM_THE_BEST:
-                places[0] = best
+            for walker, (found, last) in zip(walkers, workers.map(walk, pool, legs), strict=True):
+                walker.arrive(found, last)
+                best, proven = min(found, best, key=len), distinct(np.concatenate((proven, last)))
+            together = [walker for walker in walkers if not walker.afresh]
+            for walker, other in zip(together, together[1:] + together[:1], strict=True):
+                walker.place = (
+                    walker.place if walker is other else _crossed(pool, walker.place, other.place, random)
+                )
+                best = min(best, walker.place, key=len)
             task.advance(left - seconds + perf_counter() - began)
             yield best
+
+
+@dataclass
+class _Walker:
+    place: Array
+    record: int
+    idle: int = 0
+    afresh: bool = False
+
+    def prepare(self, pool: Pool, best: Array, random: np.random.Generator, *, closing: bool) -> None:
+        if closing and (self.afresh or len(self.place) > len(best) + _HEAT):
+            self.place, self.afresh = best, False
+        elif not closing and self.idle >= _IDLE_LEGS:
+            offered = np.setdiff1d(random.integers(pool.size, size=10 * len(best)), best)
+            self.place = exchanged(pool.flow, best, offered, backwards=bool(random.integers(2))).arcs
+            self.record, self.idle, self.afresh = len(self.place), 0, True
+
+    def arrive(self, found: Array, last: Array) -> None:
+        self.idle = 0 if len(found) < self.record else self.idle + 1
+        self.place, self.record = last, min(self.record, len(found))
 
 
 def walk(pool: Pool, leg: Leg) -> tuple[Array, Array]:
