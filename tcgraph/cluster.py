@@ -1,6 +1,7 @@
 """Tasks on a Dask cluster. What they share goes to each worker once, also to one that joins late."""
 
 import pickle
+import re
 import secrets
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -34,18 +35,20 @@ class Cluster(Workers):
     is_remote = True
 
     def __init__(self, address: str) -> None:
-        self._address = address
+        self._address = re.sub(r"(?<=//).*@|^[^/]*@", "", address)
         self._sent: dict[int, tuple[object, str]] = {}
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"No Dask scheduler answers at {address!r}: give --scheduler its address, as tcp://HOST:8786."
+                f"No Dask scheduler answers at {self._address!r}: give --scheduler its address, as tcp://HOST:8786."
             ) from error
         self.count = sum(self._client.nthreads().values())
         if not self.count:
             self.close()
-            raise InputError(f"The Dask cluster at {address} has no workers: start some with `dask worker`.")
+            raise InputError(
+                f"The Dask cluster at {self._address} has no workers: start some with `dask worker`."
+            )
 
     def close(self) -> None:
         with suppress(OSError):
@@ -68,6 +71,6 @@ class Cluster(Workers):
             yield from map(pickle.loads, in_order(self._submitter(work, shared), tasks, ahead))
         except (OSError, ImportError, CancelledError, distributed.KilledWorker) as error:
             raise InputError(
-                f"The Dask cluster at {self._address} could not do the work ({error!r}): "
+                f"The Dask cluster at {self._address} could not do the work ({type(error).__name__}): "
                 "check that it runs, and that each worker has this version of tcgraph and enough memory."
             ) from error

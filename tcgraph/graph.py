@@ -269,7 +269,8 @@ def vertex_number(graph: TemporalGraph, name: object) -> int:
     try:
         return graph._numbers[str(name)]
     except KeyError:
-        hint = suggest(str(name), graph.names) or " `tcgraph reach` lists the vertices."
+        examples = ", ".join(map(repr, graph.names[:3])) or "none"
+        hint = suggest(str(name), graph.names) or f" `tcgraph reach` lists them; the first are {examples}."
         raise InputError(f"The graph has no vertex {str(name)!r}.{hint}") from None
 
 

@@ -26,8 +26,14 @@ def kernel(function: Function) -> Function:
     A kernel allocates nothing, its caller does. That lets Numba drop reference counting, whose
     atomic updates would otherwise cost more than the work of a small kernel.
     """
-    compiled = numba.njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-    return cast(Function, compiled(function))
+    options = {"cache": True, "nogil": True, "no_cfunc_wrapper": True}
+    compiled = numba.njit(_nrt=False, error_model="numpy", **options)(function)
+    # Before it loads a kernel, Numba imports its whole compiler, for half a second. Finished code
+    # without reference counts needs none of that. Should Numba's insides change, it is only slower.
+    cache = getattr(compiled, "_cache", None)
+    if cache is not None and hasattr(cache, "_load_overload"):
+        cache.load_overload = cache._load_overload
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:

@@ -34,6 +34,10 @@ def memory_budget() -> int:
     return int(float(size[1]) * 1024 ** " kmgt".index(size[2].lower() or " "))
 
 
+def fits_in_memory(labels: int) -> bool:
+    return labels * BYTES_A_LABEL <= memory_budget()
+
+
 @cache
 def usable_mb(system_root: Path = Path("/")) -> int:
     """The machine's memory, or the limit of this process's container if that is less."""

@@ -139,7 +139,9 @@ def parse_span(kind: TimeKind, value: Span) -> int:
         text = str(Decimal(value // _MICROSECOND) / MICROSECONDS if isinstance(value, timedelta) else value)
         text = text.strip()
         unit = _SECONDS_IN.get(text[-1:])
-        amount = _number(text[:-1] if unit else text, "give seconds, or a span such as 90s, 15m, 2h or 1d")
+        amount = _number(
+            value, "give seconds, or one span such as 90s, 15m, 2h or 1d", text[:-1] if unit else text
+        )
         amount *= (unit or 1) * (MICROSECONDS if kind is TimeKind.DATETIME else 1)
     if amount < 0:
         raise InputError(f"The span {value!r} is negative: give zero or more.")
@@ -254,9 +256,9 @@ def _whole_units(array: NDArray[Any], unit: str) -> Ticks:
     return converted.view(np.int64)
 
 
-def _number(value: object, remedy: str) -> Decimal:
+def _number(value: object, remedy: str, digits: str | None = None) -> Decimal:
     try:
-        number = Decimal(str(value))
+        number = Decimal(str(value) if digits is None else digits)
     except InvalidOperation:
         number = Decimal("nan")
     if not number.is_finite() or abs(number.adjusted()) > 300:

@@ -2,4 +2,5 @@
 // Parameters: $graph_id, $hand_made (element ids)
 UNWIND $hand_made AS element
 MATCH (v) WHERE elementId(v) = element AND labels(v) = ['Vertex'] AND EXISTS { (v)-[:TIME_EDGE]-() }
+  AND all(key IN keys(v) WHERE key IN ['graph', 'name', 'graph_id'])
 SET v:TcgraphVertex, v.graph_id = $graph_id

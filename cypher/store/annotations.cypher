@@ -1,4 +1,4 @@
-// Count the vertices and time edges of a graph that carry labels or properties of the user's.
+// Count the nodes and time edges of a graph that carry labels or properties of the user's.
 // Parameters: $graph_id; $hand_made, element ids of vertices; $keys, the graph's own property keys
 CALL () {
   MATCH (v:TcgraphVertex {graph_id: $graph_id}) RETURN v
@@ -9,5 +9,12 @@ WITH v, ['label', 'duration', 'graph_id'] + $keys AS known
 RETURN sum(
   toInteger(any(key IN keys(v) WHERE NOT key IN ['graph', 'name', 'graph_id'])
     OR any(label IN labels(v) WHERE NOT label IN ['Vertex', 'TcgraphVertex']))
-  + COUNT { (v)-[e:TIME_EDGE]->() WHERE any(key IN keys(e) WHERE NOT key IN known) }
-) AS count
+  + COUNT { (v)-[e:TIME_EDGE]->() WHERE any(key IN keys(e) WHERE NOT key IN known)
+    OR any(key IN $keys WHERE NOT e[key] IS :: BOOLEAN | STRING | INTEGER | FLOAT) }
+) + COUNT {
+  MATCH (g:TcgraphGraph {graph_id: $graph_id})
+  WHERE size(labels(g)) > 2 OR any(key IN keys(g) WHERE NOT key IN [
+    'name', 'graph_id', 'format_version', 'state', 'lock', 'created', 'outsiders', 'directed', 'time_kind', 'timed',
+    'vertices', 'edges', 'labels', 'slse', 'span', 'cuts', 'properties', 'property_keys'
+  ])
+} AS count

@@ -2,4 +2,4 @@
 // Parameters: none
 MATCH (r:TcgraphRun)
 WHERE r.status IN ['running', 'deleted']
-RETURN r.id AS run, r.status AS status
+RETURN r.id AS run

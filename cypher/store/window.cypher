@@ -1,8 +1,6 @@
 // The time edges of a window as one record of lists, and how many have a duration.
-// Parameters: $graph_id; $low and $high, as [number], or [epoch second, nanosecond] if $dated; $skip, $limit;
-// $check_durations
-WITH CASE WHEN $dated THEN datetime.fromepoch($low[0], $low[1]) ELSE $low[0] END AS low,
-  CASE WHEN $dated THEN datetime.fromepoch($high[0], $high[1]) ELSE $high[0] END AS high
+// Parameters: $graph_id; $low and $high, as [number]; $skip, $limit; $check_durations
+WITH $low[0] AS low, $high[0] AS high
 MATCH (source)-[e:TIME_EDGE]->(target)
 USING INDEX e:TIME_EDGE(graph_id, label)
 WHERE e.graph_id = $graph_id AND low <= e.label <= high

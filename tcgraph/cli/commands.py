@@ -16,7 +16,7 @@ from tcgraph.cli.screen import complain
 from tcgraph.errors import TcgraphError
 
 Command = Callable[..., None]
-INTERRUPTED = 130
+INTERRUPTED, CUT_OFF = 130, 141
 
 
 def new_app(purpose: str, *, example: str, completion: bool = True) -> typer.Typer:
@@ -77,6 +77,7 @@ def _guarded(work: Callable[[], None]) -> None:
     except BrokenPipeError:
         # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(CUT_OFF) from None
     except MemoryError:
         _fail("The machine ran out of memory. Cut the graph to a window, or use a larger machine.", 2)
     except OSError as error:

@@ -81,7 +81,7 @@ def journey(
             _arrival_table(found.arrivals)
         elif not found.found:
             say(f"No journey leads from {vertex} to {target}.", bold=True)
-            ending = ", the last of them:" if found.reached else "."
+            ending = ", the last of them:" if len(found.reached) > 5 else ":" if found.reached else "."
             say(f"{vertex} reaches {_others(found.reached)}{ending}")
             _arrival_table(found.reached[-5:])
         elif found.steps:

@@ -59,11 +59,11 @@ def questioned(
     if not is_stored(argument):
         yield Questioned(tcgraph, tcgraph.read(argument, **reading.given()), None)
         return
-    from tcgraph.memory import BYTES_A_LABEL, memory_budget
+    from tcgraph.memory import fits_in_memory
 
     with store_with(argument, reading) as store:
         ends: dict[str, Any] = {"start": window.start, "end": window.end} if window else {}
-        too_large = store._as_saved(argument).labels * BYTES_A_LABEL > memory_budget()
+        too_large = not fits_in_memory(store._as_saved(argument).labels)
         if too_large and streamable:
             progress.note(
                 f"{argument} exceeds the memory budget (TCGRAPH_MEMORY), so it is read as a stream."

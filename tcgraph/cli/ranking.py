@@ -81,6 +81,8 @@ def centrality(
         )
 
     def describe() -> None:
+        if not ranked.by_vertex:
+            say("The graph has no vertices.")
         table(
             ["vertex", measure, "has reached all it can by"],
             ranked.by_vertex,

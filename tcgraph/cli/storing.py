@@ -58,7 +58,7 @@ def load(
             )
         wanted = graph.window(window.start, window.end)
         stored = store.append(name, wanted) if append else store.save(name, wanted, replace=replace)
-    added = stored.labels - (before.labels if before else 0)
+    added = min(len(wanted), stored.labels - (before.labels if before else 0))
     dropped = dataclasses.replace(graph.dropped, duplicates=graph.dropped.duplicates + len(wanted) - added)
 
     def describe() -> None:

@@ -45,8 +45,8 @@ def describe_pruning(pruning: "Pruning") -> None:
     )
     say(f"{kept}; {pruning.removed:,} can go.", bold=True)
     say(pruning.preserved)
-    if not pruning.removed and pruning._job.parameters["keep"] != "reachability":
-        say("A larger --slack would let labels go.")
+    if pruning.kept == pruning.labels > 0 and pruning._job.parameters["keep"] != "reachability":
+        say("A larger --slack may let labels go.")
     if pruning.optimal:
         say("This is optimal: no smaller set can do that.")
         return

@@ -7,7 +7,7 @@ import numpy as np
 
 from tcgraph.graph import TemporalGraph
 from tcgraph.kernels import Array
-from tcgraph.time import MICROSECONDS, TimeKind, difference, float_ticks, tick_floats
+from tcgraph.time import MICROSECONDS, TimeKind, difference, float_ticks, span_value, tick_floats
 
 
 class Grid:
@@ -22,6 +22,12 @@ class Grid:
         else:
             gap = int(np.gcd.reduce(difference(self._kind, ticks[1:], ticks[:-1])))
             self._step = Fraction(gap or self._round_unit())
+
+    @property
+    def step_text(self) -> str:
+        if self._kind is TimeKind.DECIMAL:
+            return str(float(self._step))
+        return f"{span_value(self._kind, int(self._step)):,}{' s' * (self._kind is not TimeKind.INTEGER)}"
 
     def slot_from(self, tick: int) -> int:
         """The first slot at this time or later."""
@@ -53,7 +59,7 @@ class Grid:
 
 def _decimal_step(times: list[Fraction]) -> Fraction:
     scale = math.lcm(*(time.denominator for time in times))
-    step = Fraction(math.gcd(*(int((time - times[0]) * scale) for time in times)), scale) or Fraction(1)
+    step = Fraction(math.gcd(*(int((time - times[0]) * scale) for time in times)) or 1, scale)
     # Times with all 17 digits have a step too fine to move a float.
     finest = max(abs(times[0]), abs(times[-1])) / 10**15
     return step if step >= finest else step * 10 ** math.ceil(math.log10(finest / step) + 2)

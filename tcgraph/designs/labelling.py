@@ -13,6 +13,7 @@ from tcgraph.journeys.reach import unjoined_pair
 from tcgraph.pruning.pipeline import prune
 from tcgraph.results import Result, python_only
 from tcgraph.time import STRICT, Rule, TimeKind
+from tcgraph.wording import counted
 from tcgraph.workers import Workers
 
 # A tight deadline is met by pruning every edge at every time.
@@ -91,8 +92,8 @@ def _require_within(footprint: Footprint, pair: tuple[int, int], max_age: int, r
     if max_age < (steps if rule.strict else 1):
         source, target = footprint.names[pair[0]], footprint.names[pair[1]]
         raise InfeasibleError(
-            f"The age {max_age} is below the diameter: {target!r} is {steps} steps from {source!r}. "
-            f"Give --max-age {steps if rule.strict else 1} or more.",
+            f"The age {max_age} is below the diameter: {target!r} is {counted(steps, 'step')} from "
+            f"{source!r}. Give --max-age {steps if rule.strict else 1} or more.",
             witness=(source, target),
         )
 

@@ -52,7 +52,8 @@ def repair(graph: TemporalGraph, *, rule: Rule = STRICT, threads: int | None = N
         if pair := unjoined_pair(repaired, anytime, workers):
             source, target = graph.names[pair[0]], graph.names[pair[1]]
             raise InfeasibleError(
-                f"No labels in this window give {source!r} a journey to {target!r}: widen --start or --end.",
+                f"No labels in this window, on the graph's time step of {Grid(graph).step_text}, give "
+                f"{source!r} a journey to {target!r}: widen --start or --end.",
                 witness=(source, target),
             )
         added = np.flatnonzero(new)

@@ -109,17 +109,25 @@ def _number_ends(table: Table, roles: Roles) -> _Ends:
     columns = []
     positions = roles.source, roles.target
     with ThreadPoolExecutor(2) as pool:
-        coded = pool.map(lambda p: _coded(table.column(p), trim=table.originals is None), positions)
+        coded = list(pool.map(lambda p: _coded(table.column(p), trim=table.originals is None), positions))
+    spellings = {cell for cells, _ in coded for cell in cells} if escaped else set()
     for position, side, (cells, codes) in zip(positions, "LR", coded, strict=True):
         if position in table.floats:  # pandas turns whole numbers to floats around a gap
             cells = [cell.removesuffix(".0") for cell in cells]
         if escaped:
-            cells = [unescape(cell) if "'" in cell else cell for cell in cells]
+            cells = [_unescaped(cell, spellings, table) if "'" in cell else cell for cell in cells]
         if table.declared.bipartite:  # each side numbers its vertices from 1
             cells = [cell and side + cell for cell in cells]
         vertices = [numbers.setdefault(cell, len(numbers)) if cell else _NO_VERTEX for cell in cells]
         columns.append(np.array(vertices, np.int32).take(codes))
     return _Ends(list(numbers), *columns)
+
+
+def _unescaped(cell: str, spellings: set[str], table: Table) -> str:
+    name = unescape(cell)
+    if name != cell and name in spellings and unescape(name) == name:
+        progress.warn(f"{cell!r} and {name!r} in {table.title} are one vertex: the apostrophe is an escape.")
+    return name
 
 
 def _incomplete_rows(table: Table, ends: _Ends, whole: Rows) -> tuple[Vertices, int]:

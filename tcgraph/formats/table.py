@@ -28,6 +28,7 @@ class Declared:
     time_kind: TimeKind | None = None
     time_column: int | None = None
     bipartite: bool = False
+    counts_days: bool = False
     vertices: tuple[str, ...] = ()
 
 

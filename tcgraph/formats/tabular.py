@@ -36,6 +36,8 @@ def _graph(
     directed, reason = direction(table, roles, directed)
     graph = build(table, roles, directed, options, bad)
     _report(table, roles, graph, reason)
+    if options.timezone:
+        progress.note("Times are shown in UTC, and --start and --end are UTC unless they name a zone.")
     return graph
 
 

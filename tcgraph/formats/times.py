@@ -17,6 +17,8 @@ from tcgraph.formats.vocabulary import CLOCK, DATE, NUMBER, words
 from tcgraph.time import Ticks, TimeKind
 
 _CLOCK = re.compile(r"(\d{1,16}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_ISO_SPAN = re.compile(r"P(?=.*\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?")
+_PANDAS_SPAN = re.compile(r"(\d+) days?,?(?: (\d+):(\d\d):(\d\d(?:\.\d+)?))?")
 _UNIT_WORDS = {
     "milliseconds": (Decimal("0.001"), ("ms", "millis", "milliseconds")),
     "minutes": (Decimal(60), ("min", "mins", "minute", "minutes")),
@@ -26,7 +28,7 @@ _UNIT_WORDS = {
 _KIND_NAMES = {
     TimeKind.INTEGER: "a whole number of 64 bits",
     TimeKind.DECIMAL: "a number that a decimal time holds",
-    TimeKind.DATETIME: "a date in the format of its column",
+    TimeKind.DATETIME: "a whole date in the format of its column, to at most the microsecond",
     TimeKind.CLOCK: "a clock time in whole seconds",
 }
 
@@ -89,7 +91,12 @@ def read_times(table: Table, roles: Roles, options: TimeOptions, bad: BadRows) -
         return Times(kind, ticks, None, sound)
     values, readable = _ticks(others, kind)
     if roles.arrival is None:
-        bad.reject_cells(table, position, sound & ~readable, f"is no duration for {kind} times", "correct it")
+        forms = (
+            "a plain number" if kind in (TimeKind.INTEGER, TimeKind.DECIMAL) else "90, 15m, 0:15:00 or PT15M"
+        )
+        bad.reject_cells(
+            table, position, sound & ~readable, f"is no duration for {kind} times", f"write it as {forms}"
+        )
         spans, backwards = values, values < 0
     else:
         bad.reject_cells(table, position, sound & ~readable, fault, "correct it")
@@ -132,6 +139,12 @@ def _columns(
         return kind, departures, parse_numbers(spans, options.number_style, where)
     unit = duration_unit(table.heading(roles.duration))[1]
     text = plain_numbers(spans, options.number_style, where)
+    unnamed = not {"s", "sec", "secs", "seconds"} & set(words(table.heading(roles.duration))) and unit == 1
+    if table.declared.counts_days and unnamed and text.str.contains(r"^\d*\.\d*[1-9]").any():
+        raise InputError(
+            f"The fractions in {where} could be days, as Excel counts, or seconds: "
+            "head the column duration_days or duration_seconds, and name it with --duration."
+        )
     ticks = {cell: _span_tick(kind, cell, unit) for cell in text.drop_nulls().unique()}
     return kind, departures, _looked_up(text, ticks)
 
@@ -159,7 +172,7 @@ def _parse(cells: pl.Series, options: TimeOptions, where: str) -> tuple[TimeKind
             moments = dates.parse_formatted("1970-01-01 " + text, f"%Y-%m-%d {pattern}", None)
             return TimeKind.CLOCK, (moments // time.MICROSECONDS).set(moments % time.MICROSECONDS != 0, None)
     sample = cells.gather_every(len(cells) // 200 + 1).drop_nulls().str.strip_chars().to_list()
-    shape = max((NUMBER, DATE, CLOCK), key=lambda shape: sum(bool(shape.fullmatch(c)) for c in sample))
+    shape = max((NUMBER, DATE, CLOCK), key=lambda shape: sum(_shape_of(cell) is shape for cell in sample))
     if shape is NUMBER and (options.number_style or not pattern):
         return TimeKind.INTEGER, parse_numbers(cells, options.number_style, where)
     text = cells.str.strip_chars()
@@ -168,6 +181,11 @@ def _parse(cells: pl.Series, options: TimeOptions, where: str) -> tuple[TimeKind
     return TimeKind.CLOCK, _looked_up(
         text, {cell: _clock_seconds(cell) for cell in text.drop_nulls().unique()}
     )
+
+
+def _shape_of(cell: str) -> re.Pattern[str] | None:
+    """A date with dots looks like a number with thousands marks too."""
+    return next((shape for shape in (DATE, NUMBER, CLOCK) if shape.fullmatch(cell)), None)
 
 
 def _epoch_ticks(cells: pl.Series, unit: int, where: str) -> pl.Series:
@@ -199,7 +217,13 @@ def _span_tick(kind: TimeKind, cell: str, unit: Decimal) -> int | None:
     if (seconds := _clock_seconds(length)) is not None:
         length = str(seconds)
     elif re.fullmatch(r"\d{1,30}(\.\d{0,30})?", length):
-        length = str(Decimal(length) * unit)
+        exact = Decimal(length) * unit
+        # A share of a day or an hour, such as a third, comes with all of a float's digits.
+        length = str(round(exact, 6) if unit > 1 and len(length) > 15 and exact < 10**9 else exact)
+    elif parts := _ISO_SPAN.fullmatch(length) or _PANDAS_SPAN.fullmatch(length):
+        length = str(
+            sum(Decimal(p or 0) * size for p, size in zip(parts.groups(), (86400, 3600, 60, 1), strict=True))
+        )
     try:
         return time.parse_span(kind, length) * (-1 if cell.startswith("-") else 1)
     except InputError:

@@ -33,7 +33,11 @@ def read_table(content: bytes, expected: Expectation, bad: BadRows) -> Table:
         )
     text = sheets[name].write_csv(include_header=False, separator="\t").encode()
     table = delimited.read_table(text, expected, "tab", bad)
-    return replace(table, layout=f"sheet {name!r},{table.layout.partition(',')[2]}")
+    return replace(
+        table,
+        declared=replace(table.declared, counts_days=True),
+        layout=f"sheet {name!r},{table.layout.partition(',')[2]}",
+    )
 
 
 def _cells(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:

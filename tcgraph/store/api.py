@@ -8,6 +8,7 @@ from typing import Any, Self
 from tcgraph import progress
 from tcgraph.errors import DatabaseError, InputError, TcgraphError
 from tcgraph.graph import TemporalGraph
+from tcgraph.memory import fits_in_memory
 from tcgraph.pruning.result import Pruning
 from tcgraph.store import catalog, changing, console, importing, loading, reading, removal, runs
 from tcgraph.store.database import Database
@@ -124,7 +125,7 @@ class Store:
         return reading.current_info(self._database, name)
 
     def graphs(self) -> list[Info]:
-        """Every graph, by name. One that cannot be read is warned of, and shown as it was saved."""
+        """Every graph, by name. One that is past the memory budget, or unreadable, is shown as saved."""
         self._tidy()
         found = []
         for node in catalog.nodes(self._database):
@@ -134,7 +135,8 @@ class Store:
                 progress.warn(str(error))
                 continue
             try:
-                found.append(self.info(entry.name))
+                fits = fits_in_memory(entry.as_saved.labels)
+                found.append(self.info(entry.name) if fits else entry.as_saved)
             except InputError as error:
                 if entry.name in self:
                     progress.warn(str(error))

@@ -18,6 +18,7 @@ from tcgraph.store.catalog import Entry
 from tcgraph.store.database import Database, run
 from tcgraph.store.members import hand_made, members_of, twins
 from tcgraph.store.snapshots import graph_figures
+from tcgraph.store.writing import writing
 from tcgraph.summary import Info, info
 from tcgraph.time import TimeKind
 
@@ -41,7 +42,8 @@ def append(database: Database, name: str, more: TemporalGraph) -> Info:
 def apply(database: Database, name: str, run_id: str, into: str | None) -> Info:
     if into is not None:
         return loading.save(database, into, runs.current_pruning(database, name, run_id).graph, replace=False)
-    catalog.find(database, name)
+    # Refused before locking: a run that is still running holds its lock, and waits for the graph's.
+    runs.completed_pruning(database, catalog.find(database, name), run_id)
     with loading.sole_writer(database, name), locks.locked(database, locks.run_key(run_id)):
         entry = catalog.find(database, name)
         members = members_of(database, entry)
@@ -51,8 +53,12 @@ def apply(database: Database, name: str, run_id: str, into: str | None) -> Info:
         def delete(transaction: neo4j.Transaction) -> None:
             dated = entry.time_kind is TimeKind.DATETIME
             asked = {"run": run_id, "elements": members.elements, "dated": dated, "directed": entry.directed}
-            if run(transaction, "delete_removed", **asked)[0]["labels"] != members.labels:
+            ((labels, groups),) = run(transaction, "removed_elements", **asked)
+            removed = [element for group in groups for element in group]
+            if labels != members.labels or labels - len(removed) < len(new):
                 raise _edited(name)
+            for first in range(0, len(removed), loading.BATCH):
+                run(transaction, "delete_elements", elements=removed[first : first + loading.BATCH])
 
         if len(new) < len(old):
             _change(database, entry, old, new, delete)
@@ -76,8 +82,11 @@ def _change(
         )
 
     if abs(len(new) - len(old)) <= LABELS_IN_ONE_TRANSACTION:
-        with progress.task(f"Changing {entry.name} in Neo4j"):
-            database.transact(in_place)
+        with (
+            progress.task(f"Changing {entry.name} in Neo4j"),
+            writing(database, changed=entry.graph_id) as writer,
+        ):
+            writer.transact(in_place)
     else:
         loading.publish_staged(database, entry.name, new, _Succession(database, entry, old))
 
@@ -88,6 +97,10 @@ class _Succession(removal.Retirement):
     def __init__(self, database: Database, entry: Entry, old: TemporalGraph) -> None:
         super().__init__(database, entry)
         self._fingerprint = old.fingerprint
+        self._refuse_annotations()
+
+    def _refuse_annotations(self) -> None:
+        database, entry = self._database, self._entry
         asked = {
             "graph_id": entry.graph_id,
             "hand_made": hand_made(database, entry),
@@ -96,13 +109,14 @@ class _Succession(removal.Retirement):
         if count := database.read("annotations", **asked)[0]["count"]:
             raise InputError(
                 f"A change of over {LABELS_IN_ONE_TRANSACTION:,} labels writes {entry.name!r} anew, which "
-                f"would lose what you added to {count:,} of its vertices and time edges: append in smaller "
+                f"would lose what you added to {count:,} of its nodes and time edges: append in smaller "
                 "parts, or apply --into a new graph."
             )
 
     def hide(self, transaction: neo4j.Transaction, successor: int | None = None) -> None:
         if reading.current_fingerprint(self._database, self._entry.name) != self._fingerprint:
             raise _edited(self._entry.name)
+        self._refuse_annotations()
         super().hide(transaction)
         run(
             transaction,

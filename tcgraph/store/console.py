@@ -75,13 +75,19 @@ def plain(value: Any) -> Any:
 
 def _is_refused_write(error: Neo4jError) -> bool:
     message = str(error.message)
-    return str(error.code).endswith("AccessMode") or "overridden by READ" in message or "implicit" in message
+    return (
+        str(error.code).endswith("AccessMode")
+        or "overridden by READ" in message
+        or "implicit transaction" in message
+    )
 
 
 def _explain(error: Neo4jError, *, write: bool) -> InputError:
     reason = str(error.message).partition("\n")[0].rstrip(". ")
     if not write and _is_refused_write(error):
-        return InputError("This query writes, and queries are read-only by default: add --write to allow it.")
+        return InputError(
+            "This query writes, and is run read-only: only `tcgraph cypher --write` allows that."
+        )
     if str(error.code).endswith("ParameterMissing"):
         return InputError(f"{reason}: give each as --param NAME=VALUE.")
     return InputError(f"Neo4j refused the query ({reason}): correct it and run it again.")

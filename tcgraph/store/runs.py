@@ -196,11 +196,16 @@ def find_run(database: Database, name: str, run_id: str) -> Run:
     return next(run for run in list_runs(database, name) if run.run == run_id)
 
 
-def _pruning(database: Database, name: str, run_id: str) -> tuple[TemporalGraph, Mask, bool]:
-    entry = catalog.find(database, name)
+def completed_pruning(database: Database, entry: Entry, run_id: str) -> dict[str, Any]:
     node = _find(database, entry, run_id)
     if (node["status"], node["kind"]) != ("completed", "prune"):
         raise InputError(f"Run {run_id} is a {node['kind']}, {node['status']}: choose a completed prune.")
+    return node
+
+
+def _pruning(database: Database, name: str, run_id: str) -> tuple[TemporalGraph, Mask, bool]:
+    entry = catalog.find(database, name)
+    node = completed_pruning(database, entry, run_id)
     graph = reading.open_graph(database, name)
     kept = kept_labels(database, members_of(database, entry), run_id)
     # A run is hidden before its labels go, so if it is still there they were all read.

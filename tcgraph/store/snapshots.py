@@ -63,10 +63,10 @@ class Snapshots:
         )
         _write(self._path(graph_id, "note"), note)
 
-    def carry(self, before: str, after: str) -> None:
-        """Keep the notes good across commits that are known to have changed no graph's labels."""
+    def carry(self, before: str, after: str, changed: int | None) -> None:
+        """Keep the notes good across commits that are known to have changed no other graph's labels."""
         for path in self._folder.glob("*.note"):
-            if note := self._current(path, before):
+            if path.stem != str(changed) and (note := self._current(path, before)):
                 _write(path, {**note, "bookmark": after})
 
     def graph(self, graph_id: int, fingerprint: str) -> TemporalGraph | None:

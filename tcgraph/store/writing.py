@@ -58,14 +58,14 @@ class Writer:
 
 
 @contextmanager
-def writing(database: Database) -> Iterator[Writer]:
-    """For writes that leave the vertices and labels of every visible graph as they are."""
+def writing(database: Database, *, changed: int | None = None) -> Iterator[Writer]:
+    """For writes that leave the vertices and labels of every visible graph alone, but `changed`."""
     writer, before = Writer(database), database.bookmark()
     yield writer
     after = database.bookmark()
     if commits_between(before, after) == writer.commits:
         writer.undisturbed_until = after
-        Snapshots(database).carry(before, after)
+        Snapshots(database).carry(before, after, changed)
 
 
 def commits_between(before: str, after: str) -> int | None:

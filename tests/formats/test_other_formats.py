@@ -183,3 +183,20 @@ def test_every_real_file_gives_its_expected_values(shared_data):
         assert [found[key] for key in keys] == [int(row[key]) for key in keys], row["file"]
     dynamic = tcgraph.info(tcgraph.read(shared_data / "sp_ht2009_20sec.gexf.gz"))
     assert (dynamic.vertices, dynamic.edges, dynamic.directed) == (113, 2163, False)
+
+
+def test_a_workbooks_fraction_of_a_day_is_not_taken_for_seconds(tmp_path):
+    ends = {"u": ["a"], "v": ["b"], "time": pd.to_datetime(["2024-01-01"])}
+    for heading in ("travel_time", "duration_days"):
+        pd.DataFrame(ends | {heading: pd.to_timedelta([60], unit="s")}).to_excel(
+            tmp_path / f"{heading}.xlsx", index=False
+        )
+    with pytest.raises(InputError, match="could be days"):
+        tcgraph.read(tmp_path / "travel_time.xlsx")
+    assert labels_of(tcgraph.read(tmp_path / "duration_days.xlsx", duration="duration_days"))[0][3] == 60
+
+
+@pytest.mark.parametrize("span", ["0 days 00:01:30", "P0DT0H1M30S", "PT1M30S"])
+def test_dotted_dates_and_standard_durations(saved, span):
+    (step,) = tcgraph.read(saved(f"u;v;time;travel_time\na;b;25.02.2024;{span}\n"))
+    assert (step.time.day, step.duration) == (25, 90)
