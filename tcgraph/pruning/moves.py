@@ -1,7 +1,6 @@
 """Which labels to offer a minimal set, in the hope that more than as many can then go."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from tcgraph.pruning.cuts import Spread, crossings, spreads_of
 from tcgraph.pruning.exchange import Solution
 from tcgraph.workers import ONE_THREAD
 
+RESHAPING_MOVES = 6
 _CANDIDATES = 4000
 _MOST_REPLACED = 8192
 _ARCS_FOR_TREES = 100_000
@@ -39,15 +39,14 @@ class Moves:
     def __init__(self, pool: Pool, proven: Array, random: np.random.Generator) -> None:
         self._pool, self._proven, self._random = pool, proven, random
         self._barred = np.full(pool.size, -1, np.int32)
-        self.reshaping: list[Callable[[Solution], Array]] = [
-            self.tree,
-            self.tree,
-            self.hub,
-            self.fast,
-            self.local,
-        ]
-        if len(proven):
-            self.reshaping += [self.recalled, self.recalled]
+        self._reshaping = (self.tree, self.hub, self.fast, self.local, self.wide, self.recalled)
+
+    def reshape(self, solution: Solution, tally: Array) -> tuple[int, Array]:
+        """The number of a move, and its offer. Half the time, moves go by their gain for each use so far."""
+        known = RESHAPING_MOVES - (not len(self._proven))
+        worth = (tally[0, :known] + 0.1) / (tally[1, :known] + 1)
+        move = int((worth / worth.sum() + 1 / known).cumsum()[:-1].searchsorted(2 * self._random.random()))
+        return move, self._reshaping[move](solution)
 
     def stand_ins(self, solution: Solution) -> Array:
         """For some kept labels, another that joins the pairs that need it, and best those of others too."""
@@ -96,6 +95,13 @@ class Moves:
         arcs = solution.arcs[self._free(solution, math.ceil(flow.vertices * self._between(0.01, 0.2)))]
         vertices = np.where(self._random.random(len(arcs)) < 0.5, flow.tails[arcs], flow.heads[arcs])
         return self._at(vertices, math.ceil(len(solution.arcs) * self._between(0.2, 1)))
+
+    def wide(self, solution: Solution) -> Array:
+        """A few labels at every vertex where something may change."""
+        flow, arcs = self._pool.flow, solution.arcs[~self._pool.forced[solution.arcs]]
+        return self._at(
+            np.append(flow.tails[arcs], flow.heads[arcs]), math.ceil(len(arcs) * self._between(0.3, 4))
+        )
 
     def recalled(self, solution: Solution) -> Array:
         """Labels that other good sets have used."""
