@@ -7,22 +7,27 @@ It cannot be interrupted either, so it runs in a process of its own.
 import json
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import polars as pl
+import psutil
 
 from benchmarks.common import real_graph, timed
 
-STEPS, PATIENCE = 3, 20
+STEPS, PATIENCE, MOST_BYTES = 3, 20, 3 << 30
 
 
 def reach(name: str, source: int) -> tuple[list[int], float] | None:
-    """None if it takes over PATIENCE seconds, loading included."""
+    """None if it takes over PATIENCE seconds, loading included, or over MOST_BYTES of memory."""
     command = [sys.executable, "-m", "benchmarks.raphtory_reach", name, str(source)]
-    try:
-        done = subprocess.run(command, capture_output=True, check=True, timeout=PATIENCE)
-    except subprocess.TimeoutExpired:
-        return None
-    return json.loads(done.stdout.splitlines()[-1])
+    deadline = time.monotonic() + PATIENCE
+    with psutil.Popen(command, stdout=subprocess.PIPE) as child:
+        while time.monotonic() < deadline and child.memory_info().rss < MOST_BYTES:
+            with suppress(subprocess.TimeoutExpired):
+                return json.loads(child.communicate(timeout=0.05)[0].splitlines()[-1])
+        child.kill()
+    return None
 
 
 if __name__ == "__main__":
