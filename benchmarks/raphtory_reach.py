@@ -1,6 +1,6 @@
-"""Seconds for Raphtory to reach out three steps from a source, and whom it reaches.
+"""Seconds for Raphtory to reach out two steps from a source, and whom it reaches.
 
-It keeps every way in which each vertex is reached, so ten steps do not end in reasonable time.
+It keeps every way in which each vertex is reached, so three steps can fill the memory.
 It cannot be interrupted either, so it runs in a process of its own.
 """
 
@@ -15,17 +15,18 @@ import psutil
 
 from benchmarks.common import real_graph, timed
 
-STEPS, PATIENCE, MOST_BYTES = 3, 20, 3 << 30
+STEPS, PATIENCE, MOST_BYTES = 2, 20, 3 << 30
 
 
 def reach(name: str, source: int) -> tuple[list[int], float] | None:
     """None if it takes over PATIENCE seconds, loading included, or over MOST_BYTES of memory."""
     command = [sys.executable, "-m", "benchmarks.raphtory_reach", name, str(source)]
     deadline = time.monotonic() + PATIENCE
-    with psutil.Popen(command, stdout=subprocess.PIPE) as child:
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
         while time.monotonic() < deadline and child.memory_info().rss < MOST_BYTES:
             with suppress(subprocess.TimeoutExpired):
-                return json.loads(child.communicate(timeout=0.05)[0].splitlines()[-1])
+                answer, errors = child.communicate(timeout=0.05)
+                return sys.exit(errors.decode()) if child.returncode else json.loads(answer.splitlines()[-1])
         child.kill()
     return None
 

@@ -47,7 +47,7 @@ def main() -> float:
     header = [
         "File",
         "TGLib, ms",
-        "Raphtory, three steps from one source, ms",
+        "Raphtory, two steps from one source, ms",
         "tcgraph, ms",
         "Ratio to TGLib",
     ]

@@ -5,14 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from tcgraph.journeys.flow import ALWAYS, NEVER, NO_ARC, NO_TARGET, Flow
-from tcgraph.kernels import Array, inlined, kernel, unsigned
+from tcgraph.kernels import Array, inlined, kernel, lowest_bit, unsigned
+
+# Two bytes a vertex sift the arcs: one can matter only if as_tail[tail] & as_head[head] is not 0.
+# The low bit says that the tail is reached and the head could be reached sooner, the high bit the reverse.
+_FORWARD, _REVERSE = 1, 2
+_GROUP, _EACH_BYTE = 8, 0x0101010101010101
 
 
 class Tree(NamedTuple):
-    """For each vertex, the rank of its earliest arrival or NEVER, and the arc that brings it."""
+    """For each vertex, the rank of its earliest arrival or NEVER, and the arc that brings it.
+
+    `found` lists the reached vertices, the source apart, as the pass first meets them.
+    """
 
     ready: Array
     via: Array
+    found: Array
 
 
 class Lives(NamedTuple):
@@ -32,16 +41,15 @@ def earliest_tree(
     flow: Flow, source: int, *, start: int = ALWAYS, target: int = NO_TARGET, lives: Lives | None = None
 ) -> Tree:
     """The flow must be unrolled. With a `target`, only the way to it is sure to be complete."""
-    tree = Tree(np.full(flow.vertices, NEVER, np.int32), np.full(flow.vertices, NO_ARC, np.int32))
-    tree.ready[source] = start
     low, high = 0 if start == ALWAYS else int(flow.leave.searchsorted(np.int32(start))), len(flow.leave)
     if lives is not None:
         low, high = (
             max(low, int(lives.first_out[source])),
             high if target == NO_TARGET else int(lives.end_in[target]),
         )
-    _relax(flow, low, high, int(target), tree.ready, tree.via)
-    return tree
+    tree, flags = np.empty((3, flow.vertices), np.int32), np.empty((2, flow.vertices), np.uint8)
+    count = _relax(flow, low, high, int(source), int(start), int(target), tree, flags)
+    return Tree(tree[0], tree[1], tree[2, :count])
 
 
 def arcs_to(flow: Flow, tree: Tree, vertex: int) -> list[int]:
@@ -63,36 +71,58 @@ def _note_lives(flow: Flow, lives: Lives) -> None:
 
 
 @kernel
-def _relax(flow: Flow, low: int, high: int, target: int, ready: Array, via: Array) -> None:
-    unreached, last_arrival = flow.vertices - 1, ALWAYS
-    arc = _next_crossing(flow, ready, low, high)
+def _relax(
+    flow: Flow, low: int, high: int, source: int, start: int, target: int, tree: Array, flags: Array
+) -> int:
+    ready, via, found, as_tail, as_head = tree[0], tree[1], tree[2], flags[0], flags[1]
+    for vertex in range(flow.vertices):
+        ready[vertex], via[vertex] = NEVER, NO_ARC
+        as_tail[vertex], as_head[vertex] = _flags(NEVER, ALWAYS)
+    ready[source] = start
+    as_tail[source], as_head[source] = _flags(start, ALWAYS)
+    count, last_arrival = 0, ALWAYS
+    arc = _next_sifted(flow, as_tail, as_head, low, high)
     while arc < high:
-        tail, head = flow.tails[arc], flow.heads[arc]
-        if ready[head] < ready[tail]:
+        tail, head, leave, arrive = flow.tails[arc], flow.heads[arc], flow.leave[arc], flow.arrive[arc]
+        if flow.both_ways and ready[head] < ready[tail]:
             tail, head = head, tail
-        if flow.arrive[arc] < ready[head]:
-            unreached -= ready[head] == NEVER
-            ready[head], via[head] = flow.arrive[arc], arc
-            last_arrival = max(last_arrival, flow.arrive[arc])
-            if head == target or unreached == 0:
-                high = _end_before(
-                    flow.leave, arc, high, flow.arrive[arc] if head == target else last_arrival
-                )
-        arc = _next_crossing(flow, ready, arc + 1, high)
+        if ready[tail] <= leave and arrive < ready[head]:
+            if ready[head] == NEVER:
+                found[count] = head
+                count += 1
+            ready[head], via[head] = arrive, arc
+            last_arrival = max(last_arrival, arrive)
+            if head == target or count == flow.vertices - 1:
+                high = _end_before(flow.leave, arc, high, arrive if head == target else last_arrival)
+        for vertex in (tail, head):
+            as_tail[vertex], as_head[vertex] = _flags(ready[vertex], min(arrive, leave + 1))
+        arc = _next_sifted(flow, as_tail, as_head, arc + 1, high)
+    return count
 
 
 @inlined
-def _next_crossing(flow: Flow, ready: Array, low: int, high: int) -> int:
-    """The next arc that leaves a reached vertex for one that is not. Nearly all the time goes here."""
-    leave, tails, heads = flow.leave[low:high], flow.tails[low:high], flow.heads[low:high]
-    for step in range(len(leave)):
-        here, there = ready[unsigned(tails[step])], ready[unsigned(heads[step])]
-        if flow.both_ways:
-            here, there = min(here, there), max(here, there)
-        # here <= leave < there, as one test whose outcome the processor can predict.
-        if (here - leave[step] - 1) & (leave[step] - there) < 0:
-            return low + step
-    return high
+def _flags(ready: int, soonest: int) -> tuple[int, int]:
+    """A vertex's two bytes, given that no arc still to come arrives before `soonest`."""
+    reached, could_gain = ready != NEVER, ready > soonest
+    return reached * _FORWARD | could_gain * _REVERSE, could_gain * _FORWARD | reached * _REVERSE
+
+
+@inlined
+def _next_sifted(flow: Flow, as_tail: Array, as_head: Array, low: int, high: int) -> int:
+    """The next arc that may matter. Nearly all the time goes here, so a group of arcs shares a branch."""
+    ways = _FORWARD | _REVERSE * flow.both_ways
+    while low + _GROUP <= high:
+        found = np.int64(0)
+        for step in range(_GROUP):
+            arc = np.uint64(low + step)
+            sift = as_tail[unsigned(flow.tails[arc])] & as_head[unsigned(flow.heads[arc])]
+            found |= np.int64(sift) << 8 * step
+        if found := found & ways * _EACH_BYTE:
+            return low + lowest_bit(int(found)) // 8
+        low += _GROUP
+    while low < high and not as_tail[flow.tails[low]] & as_head[flow.heads[low]] & ways:
+        low += 1
+    return low
 
 
 @inlined

@@ -94,13 +94,10 @@ def reached_from(
     """
     if rule.max_wait is None:
         flow, tree = tree_from(graph, rule, vertex, backwards=backwards)
-        vertices = (tree.via != NO_ARC).nonzero()[0]
-        # Each arc reaches one vertex, so a sort of packed keys orders both; it is much faster than argsort.
-        arcs, vertices = np.divmod(np.sort(tree.via.take(vertices).astype(np.int64) << 32 | vertices), 2**32)
+        vertices = tree.found
         if graph._durations is not None:
-            order = np.argsort(flow.arrive[arcs], kind="stable")
-            arcs, vertices = arcs[order], vertices[order]
-        return (Reached(vertices, flow.labels.take(arcs)),) * 2
+            vertices = vertices[np.lexsort((tree.via[vertices], tree.ready[vertices]))]
+        return (Reached(vertices, flow.labels.take(tree.via.take(vertices))),) * 2
     network = network_of(graph, rule, backwards=backwards)
     trail, best = new_trail(network), np.empty(len(graph.names), np.int32)
     by_steps(network, trail, vertex, NO_TARGET, best)
