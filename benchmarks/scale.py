@@ -13,13 +13,18 @@ from time import perf_counter
 
 from benchmarks.common import own_server, print_table
 
-# These take vertices x labels steps, so they get a graph of few vertices.
-NARROW = """
+# Each label joins two of `present` vertices, and the vertices come and go evenly.
+PASSING = """
 import sys, numpy as np, tcgraph
-count, random = int(sys.argv[1]), np.random.default_rng(0)
-ends = random.integers(100, size=(2, count))
-tcgraph.write(tcgraph.TemporalGraph.from_arrays(*ends, np.arange(count)), sys.argv[2])
+count, vertices, present = map(int, sys.argv[2:])
+times = np.arange(count)
+ends = times * (vertices - present + 1) // count + np.random.default_rng(0).integers(present, size=(2, count))
+tcgraph.write(tcgraph.TemporalGraph.from_arrays(*ends, times), sys.argv[1])
 """
+
+
+def write_passing(path: Path, labels: int, vertices: int, present: int) -> None:
+    subprocess.check_call([sys.executable, "-c", PASSING, path, *map(str, (labels, vertices, present))])
 
 
 def measured(*words: object, **environment: str) -> str:
@@ -36,7 +41,7 @@ def measured(*words: object, **environment: str) -> str:
 
 
 def jobs(millions: int, folder: Path, parts: list[str]) -> Iterator[tuple[str, str]]:
-    wide, narrow, vertices = folder / "wide.parquet", folder / "narrow.parquet", 5000 * millions
+    wide, other, vertices = folder / "wide.parquet", folder / "other.parquet", 5000 * millions
     shape = ("--vertices", vertices, "--probability", 400 / (vertices - 1))
     yield "generate", measured("generate", "gnp", *shape, "-o", wide)
     if "files" in parts:
@@ -47,9 +52,14 @@ def jobs(millions: int, folder: Path, parts: list[str]) -> Iterator[tuple[str, s
         for command in ("check", "reach", "prune", "repair"):
             yield command, measured(command, wide)
         yield "design", measured("design", wide)
-        subprocess.check_call([sys.executable, "-c", NARROW, str(millions * 10**6), narrow])
+        # No certificate settles a graph that is not connected, so these sweep it all.
+        write_passing(other, millions * 10**6, vertices, vertices // 10)
+        for command in ("reach", "prune"):
+            yield f"{command}, with turnover", measured(command, other)
+        # These take vertices x labels steps.
+        write_passing(other, millions * 10**6, 100, 100)
         for command in ("components", "centrality", "critical"):
-            yield f"{command}, 100 vertices", measured(command, narrow)
+            yield f"{command}, 100 vertices", measured(command, other)
     if "stored" in parts:
         yield "load", measured("load", wide)
         yield "journey, as a stream", measured("journey", "wide", 0, 1, TCGRAPH_MEMORY="90m")

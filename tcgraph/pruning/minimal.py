@@ -1,7 +1,10 @@
 """A minimal set of labels in one pass over a plan, and the shrinking that makes it cheap."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from tcgraph import progress
 from tcgraph.journeys.flow import Flow, backward, has_instant_arcs, with_labels
 from tcgraph.journeys.instants import instant_end, link
 from tcgraph.journeys.plan import COPY, Plan, plan_of
@@ -23,6 +26,7 @@ from tcgraph.workers import Workers
 
 _LOG_ENTRY_BYTES = 12
 _LOG_FULL = -1
+_WORDS_A_STRETCH = 200_000_000
 
 
 def shrink(flow: Flow, workers: Workers, *, worthwhile: float = 0.1) -> Flow:
@@ -71,12 +75,30 @@ def _run_pass(flow: Flow, tried: Array | None, lost: Array | None, *, dropping: 
             np.empty(entries, np.uint32), np.empty(entries, np.int64), np.empty(len(plan.arcs), np.int64)
         )
         ledger = new_ledger(plan)
-        logged = _look_ahead(flow, plan, ledger, log)
-        if logged != _LOG_FULL:
+        position, logged = len(plan.arcs), 0
+        for done in _stretches(plan, "Looking ahead"):
+            position, logged = _look_ahead(flow, plan, ledger, log, logged, position, len(plan.arcs) - done)
+            if logged == _LOG_FULL:
+                break
+        else:
             doubt = Doubt(*np.empty((5, words + 1), np.int64))
-            _decide(flow, plan, ledger, log, logged, doubt, instant, tried, dropping, kept, verdicts, lost)
+            trial = (doubt, instant, tried, dropping, kept, verdicts, lost)
+            for done in _stretches(plan, "Testing each label"):
+                position, logged = _decide(flow, plan, ledger, log, logged, position, done, *trial)
             return verdicts
     raise OverBudgetError(f"Testing each label on {flow.vertices:,} vertices", budget)
+
+
+def _stretches(plan: Plan, doing: str) -> Iterator[int]:
+    """How many operations to have done at each pause, in which progress shows and Ctrl-C is heard."""
+    total, stride = len(plan.arcs), max(1, _WORDS_A_STRETCH // row_words(plan.vertices + 1))
+    if total <= stride:
+        yield total
+        return
+    with progress.task(doing, total) as task:
+        for done in range(0, total, stride):
+            yield min(done + stride, total)
+            task.advance(stride)
 
 
 @inlined
@@ -85,10 +107,12 @@ def _chains(flow: Flow, arc: int, other: int) -> bool:
 
 
 @kernel
-def _look_ahead(flow: Flow, plan: Plan, ledger: Ledger, log: Log) -> int:
-    """Fill `goes` for the start of the plan. Returns the length of the log."""
-    goes, logged, high = ledger.goes, 0, len(plan.arcs)
-    while high > 0:
+def _look_ahead(
+    flow: Flow, plan: Plan, ledger: Ledger, log: Log, logged: int, high: int, until: int
+) -> tuple[int, int]:
+    """Take `goes` back from operation `high` to `until` or before. Returns where, and the log's length."""
+    goes = ledger.goes
+    while high > until:
         low = high - 1
         while low > 0 and plan.arcs[low] != COPY and _chains(flow, plan.arcs[low], plan.arcs[low - 1]):
             low -= 1
@@ -100,12 +124,12 @@ def _look_ahead(flow: Flow, plan: Plan, ledger: Ledger, log: Log) -> int:
             before = logged
             for step in range(high - low):
                 if logged + 2 * goes.rows.shape[1] >= len(log.flips):
-                    return _LOG_FULL
+                    return high, _LOG_FULL
                 operation = high - 1 - step if descending else low + step
                 logged = step_backward(goes, plan.reads[operation], plan.writes[operation], low, log, logged)
             descending, again = not descending, high - low > 1 and logged > before
         high = low
-    return logged
+    return high, logged
 
 
 @kernel
@@ -115,6 +139,8 @@ def _decide(
     ledger: Ledger,
     log: Log,
     logged: int,
+    low: int,
+    until: int,
     doubt: Doubt,
     instant: Instant | None,
     tried: Array,
@@ -122,9 +148,9 @@ def _decide(
     kept: Array,
     verdicts: Array,
     lost: Array,
-) -> None:
-    ways, low = 2 if flow.both_ways else 1, 0
-    while low < len(plan.arcs):
+) -> tuple[int, int]:
+    ways = 2 if flow.both_ways else 1
+    while low < until:
         arc = plan.arcs[low]
         together = 1 if arc == COPY or flow.leave[arc] < flow.arrive[arc] else instant_end(flow, arc) - arc
         high = low + (1 if arc == COPY else ways * together)
@@ -154,6 +180,7 @@ def _decide(
                 verdicts[arc], kept[arc] = needed, needed or not dropping
         _carry_out(plan, ledger, kept, low, high, together > 1)
         low = high
+    return low, logged
 
 
 @inlined

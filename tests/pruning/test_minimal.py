@@ -29,6 +29,14 @@ def test_the_pass_alone_is_minimal_and_knows_what_is_needed(graph, strict):
     assert spare == set(reference.removable(labels, graph.directed, strict=strict))
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_pauses_for_progress_change_nothing(seed, monkeypatch):
+    flow = flow_of(random_graph(seed, 30, 200), Rule(seed % 2 == 0))
+    at_once = minimal_arcs(flow).tolist()
+    monkeypatch.setattr("tcgraph.pruning.minimal._WORDS_A_STRETCH", 1 + seed % 5)
+    assert minimal_arcs(flow).tolist() == at_once
+
+
 @pytest.mark.parametrize("strict", [True, False])
 @pytest.mark.parametrize("vertices", [0, 1, 64, 65])
 def test_pruning_at_the_edges_of_a_word(vertices, strict):
