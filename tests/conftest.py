@@ -1,12 +1,16 @@
-"""Fixtures for every test: a home of their own, a real Neo4j, and the shared data sets."""
+"""Fixtures for every test: a home of their own, a real Neo4j, Chromium, and the shared data sets."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tcgraph import server
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -48,6 +52,15 @@ def neo4j(request: pytest.FixtureRequest) -> Iterator[server.Address]:
             address = server.ensure_running()
             patch.undo()
         yield address
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("there is no chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 @pytest.fixture(scope="session")

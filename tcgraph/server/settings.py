@@ -12,6 +12,12 @@ HOST = "127.0.0.1"
 # A port of 0 lets the system choose. Neo4j's usual ones stay free for a server of the user's.
 ANY_PORT = 0
 
+# With telemetry off, Browser's page would still call its makers' services for fonts, analytics and errors.
+_BROWSER_POLICY = (
+    "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
+    f"object-src 'none'; frame-ancestors 'none'; connect-src 'self' ws://{HOST}:* ws://localhost:*"
+)
+
 
 def write_settings(folder: ServerFolder, bolt_port: int, http_port: int, memory: Memory) -> None:
     settings = {
@@ -25,6 +31,9 @@ def write_settings(folder: ServerFolder, bolt_port: int, http_port: int, memory:
         "dbms.security.auth_enabled": "true",
         "dbms.usage_report.enabled": "false",
         "client.allow_telemetry": "false",
+        "dbms.security.http_static_content_security_policy_header": _BROWSER_POLICY,
+        # Otherwise Browser draws every label between a journey's vertices, and hides its steps.
+        "browser.post_connect_cmd": "config autoComplete: false",
         "server.memory.pagecache.size": f"{memory.page_cache_mb}m",
         # Otherwise an empty server takes 512 MB of disk, and a busy one keeps 2 GB of old logs.
         "db.tx_log.preallocate": "false",

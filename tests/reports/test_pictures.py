@@ -1,8 +1,6 @@
-import shutil
-
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import tcgraph
 from tcgraph import Rule
@@ -12,16 +10,6 @@ from tests.cli.calls import WARD, ask, refusal, run
 from tests.graphs import graph_of, random_graph
 
 HOSTILE = '</script><img src=x onerror="document.title=1">{{7*7}}$\\x$'
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("there is no chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 @pytest.fixture
