@@ -73,6 +73,8 @@ def main() -> None:
     parts = [word for word in sys.argv[1:] if not word.isdigit()] or ["files", "stored"]
     rows: dict[str, list[str]] = {}
     with tempfile.TemporaryDirectory() as folder, own_server(start="stored" in parts):
+        # A first round compiles the kernels.
+        list(jobs(1, Path(folder), parts))
         for millions in sizes:
             for job, cost in jobs(millions, Path(folder), parts):
                 print(f"{millions} million, {job}: {cost}", file=sys.stderr, flush=True)

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from tcgraph import time
 from tcgraph.graph import TemporalGraph
@@ -50,7 +51,8 @@ class Axis:
 class Heat(NamedTuple):
     """The share of pairs with a journey, for groups of sources (rows) and of targets (columns).
 
-    Both are in order of falling reach, as `sources` and `targets` list them. A vertex reaches itself.
+    `sources` and `targets` list them: connected parts by falling size, and within each by falling
+    reach. A vertex reaches itself.
     """
 
     shares: Array
@@ -62,7 +64,10 @@ def heat(graph: TemporalGraph, rule: Rule, workers: Workers) -> Heat:
     sweep, count = graph_sweep(graph, rule), len(graph.names)
     if not count:
         return Heat(np.zeros((1, 1)), *np.zeros((2, 0), np.int64))
-    sources, targets = (np.argsort(-counts, kind="stable") for counts in reach_counts(sweep, workers))
+    links = csr_array((np.ones(len(graph), np.bool_), (graph.sources, graph.targets)), (count, count))
+    part = csgraph.connected_components(links, directed=False)[1]
+    sizes = np.bincount(part)[part]
+    sources, targets = (np.lexsort((-counts, part, -sizes)) for counts in reach_counts(sweep, workers))
     cells = min(count, _CELLS)
     row_of, column_of = (np.argsort(order) * cells // count for order in (sources, targets))
     starts = np.searchsorted(column_of[targets], np.arange(cells))

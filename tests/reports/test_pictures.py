@@ -61,6 +61,12 @@ def test_names_stay_text(visit):
     assert (page.inner_text("h1"), page.locator("img").count()) == (HOSTILE, 1)
 
 
+def test_the_heat_map_keeps_each_connected_part_together():
+    graph = graph_of([("a", "c", 1), ("c", "e", 2), ("b", "d", 1), ("d", "f", 2)], directed=True)
+    heat = figures.heat(graph, Rule(), ONE_THREAD)
+    assert ["".join(graph.names[v] for v in order) for order in heat[1:]] == ["acebdf", "ecafdb"]
+
+
 @pytest.mark.parametrize("vertices", [9, 700])
 def test_the_figures_add_up(vertices):
     graph = random_graph(1, vertices, 4 * vertices, times=50, directed=True, longest=3)
