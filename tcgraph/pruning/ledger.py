@@ -31,11 +31,23 @@ class Side(NamedTuple):
     filled_at: Array
 
 
+class Favourites(NamedTuple):
+    """The first `size[0]` of `rows` are those to try as witnesses, lately useful ones first.
+
+    A row joins at its first operation and may leave after its last. Outside that span it could only
+    be the witness of a bit that has not spread, and whose holders are therefore listed.
+    """
+
+    rows: Array
+    size: Array
+    joined: Array
+    last_use: Array
+
+
 class Ledger(NamedTuple):
     came: Side
     goes: Side
-    # The rows in the order in which to try them as witnesses: lately useful ones first.
-    favourites: Array
+    favourites: Favourites
 
 
 class Log(NamedTuple):
@@ -51,7 +63,8 @@ def row_words(vertices: int) -> int:
 
 
 def new_ledger(plan: Plan) -> Ledger:
-    return Ledger(_new_side(plan), _new_side(plan), np.arange(plan.rows, dtype=np.int32))
+    rows, joined, last_use = np.zeros((3, plan.rows), np.int32)
+    return Ledger(_new_side(plan), _new_side(plan), Favourites(rows, np.zeros(1, np.int64), joined, last_use))
 
 
 def _new_side(plan: Plan) -> Side:
@@ -79,6 +92,28 @@ def give_bit(side: Side, row: int) -> None:
         side.given[0] += 1
         side.rows[row, bit >> 6] |= 1 << (bit & 63)
         side.holders[bit, 0], side.held[bit] = row, 1
+
+
+@inlined
+def note_use(favourites: Favourites, row: int, operation: int) -> None:
+    favourites.last_use[row] = max(favourites.last_use[row], operation)
+
+
+@inlined
+def admit(favourites: Favourites, row: int) -> None:
+    if not favourites.joined[row]:
+        favourites.joined[row], favourites.rows[favourites.size[0]] = 1, row
+        favourites.size[0] += 1
+
+
+@inlined
+def retire(favourites: Favourites, position: int) -> None:
+    """Let go of the rows that no operation from `position` on uses."""
+    staying = 0
+    for row in favourites.rows[: favourites.size[0]]:
+        favourites.rows[staying] = row
+        staying += favourites.last_use[row] >= position
+    favourites.size[0] = staying
 
 
 @inlined
@@ -161,7 +196,7 @@ def witness(ledger: Ledger, source: int, target: int, position: int) -> int:
 
 @inlined
 def _favourite_witness(ledger: Ledger, source: int, target: int) -> int:
-    order = ledger.favourites
+    order = ledger.favourites.rows[: ledger.favourites.size[0]]
     for place, row in enumerate(order):
         if has_bit(ledger.came.rows, row, source) & has_bit(ledger.goes.rows, row, target):
             while place:

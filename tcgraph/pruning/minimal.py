@@ -14,8 +14,11 @@ from tcgraph.memory import OverBudgetError, memory_budget
 from tcgraph.pruning.ledger import (
     Ledger,
     Log,
+    admit,
     give_bit,
     new_ledger,
+    note_use,
+    retire,
     row_words,
     step_backward,
     step_forward,
@@ -26,6 +29,7 @@ from tcgraph.workers import Workers
 
 _LOG_ENTRY_BYTES = 12
 _LOG_FULL = -1
+_OPERATIONS_A_RETIREMENT = 256
 _WORDS_A_STRETCH = 200_000_000
 
 
@@ -119,6 +123,8 @@ def _look_ahead(
         for operation in range(low, high):
             log.marks[operation] = logged
             give_bit(goes, plan.writes[operation])
+            note_use(ledger.favourites, plan.reads[operation], operation)
+            note_use(ledger.favourites, plan.writes[operation], operation)
         descending, again = True, True
         while again:
             before = logged
@@ -156,7 +162,11 @@ def _decide(
         high = low + (1 if arc == COPY else ways * together)
         logged = undo(ledger.goes, log, logged, log.marks[high - 1])
         for operation in range(low, high):
+            if operation % _OPERATIONS_A_RETIREMENT == 0:
+                retire(ledger.favourites, low)
             give_bit(ledger.came, plan.reads[operation])
+            admit(ledger.favourites, plan.reads[operation])
+            admit(ledger.favourites, plan.writes[operation])
         if instant is not None:  # noqa: SIM102 - Numba drops the branch for None only if it stands alone
             if together > 1:
                 instant.span[0], instant.span[1] = low, high

@@ -10,7 +10,7 @@ from tcgraph.journeys.sweep import count_pairs
 from tcgraph.pruning.minimal import minimal_arcs, needed_arcs
 from tcgraph.workers import ONE_THREAD
 from tests import reference
-from tests.graphs import graphs, labels_of, quick, random_graph
+from tests.graphs import graph_of, graphs, labels_of, quick, random_graph
 
 
 def assert_minimal_with_the_same_pairs(graph, kept, strict):
@@ -46,10 +46,31 @@ def test_pruning_at_the_edges_of_a_word(vertices, strict):
     assert (pruning.kept, pruning.graph.names, pruning.minimal) == (len(pruning.graph), graph.names, True)
 
 
+def coming_and_going(graph):
+    """Each label is moved to vertices that are about only near its time."""
+    shift = (graph.times - graph.times[0]) * 200 // (graph.times[-1] - graph.times[0])
+    ends = (graph.sources + shift, graph.targets + shift)
+    return tcgraph.TemporalGraph.from_arrays(
+        *ends, graph.times, durations=graph.durations, directed=graph.directed
+    )
+
+
+@pytest.mark.parametrize("turnover", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_sources_that_outgrow_their_list_of_holders(seed):
-    flow = flow_of(random_graph(seed, 200, 1600, times=[6, 40, 3000][seed % 3]), Rule(seed % 2 == 0))
+def test_sources_that_outgrow_their_list_of_holders(seed, turnover):
+    graph = random_graph(seed, 50 if turnover else 200, 1600, times=[6, 40, 3000][seed % 3])
+    flow = flow_of(coming_and_going(graph) if turnover else graph, Rule(seed % 2 == 0))
     pairs, kept = count_pairs(flow, ONE_THREAD), only(flow, minimal_arcs(flow))
     assert count_pairs(kept, ONE_THREAD) == pairs
     arcs = np.arange(len(kept.labels))
     assert all(count_pairs(only(kept, arcs != arc), ONE_THREAD) < pairs for arc in arcs)
+
+
+def test_a_vertex_is_a_witness_up_to_its_last_label():
+    # The crowd fills both lists of holders, and the padding moves the hub's last label along the plan.
+    crowd = [label for i in range(20) for label in (("s", f"a{i}", 0), (f"b{i}", "z", 502))]
+    for padding in range(300):
+        labels = [("s", "hub", 1), ("s", "z", 500), ("hub", "z", 501), *crowd]
+        graph = graph_of(labels + [("p", "q", 2 + i) for i in range(padding)], directed=True)
+        flow = flow_of(graph, Rule())
+        assert 500 not in graph.times[flow.labels[minimal_arcs(flow)]]
