@@ -55,7 +55,9 @@ class Placing(Strictness):
 def design(
     file: File,
     *,
-    method: Annotated[str, options.text("optimal|tree", "tree is the paper's 2(n-1).")] = "optimal",
+    method: Annotated[
+        str, options.choice("optimal|tree", "optimal tree", "tree is the paper's 2(n-1).")
+    ] = "optimal",
     max_age: Annotated[int | None, options.text("A", "Use no label above A.")] = None,
     output: Output = None,
     name: Name = None,

@@ -34,8 +34,10 @@ def journey(
     *,
     kind: Annotated[
         str,
-        options.text(
-            "KIND", "foremost (arrives first), latest (leaves last), fastest or shortest (fewest steps)."
+        options.choice(
+            "KIND",
+            options.JOURNEY_KINDS,
+            "foremost (arrives first), latest (leaves last), fastest or shortest (fewest steps).",
         ),
     ] = "foremost",
     backward: Annotated[

@@ -34,6 +34,14 @@ def text(metavar: str, purpose: str) -> Any:
     return Option(metavar=metavar, help=purpose)
 
 
+def choice(metavar: str, values: str, purpose: str) -> Any:
+    """An option whose values the shell completes. The library checks them, and words the error."""
+    return Option(metavar=metavar, help=purpose, autocompletion=lambda: values.split())
+
+
+JOURNEY_KINDS = "foremost latest fastest shortest"
+
+
 class Group:
     """Options that travel together. A subclass declares them as annotated attributes with defaults."""
 

@@ -52,7 +52,10 @@ def plot(
         tuple[str, str] | None, options.text("FROM TO", "Draw a journey, not the pruning.")
     ] = None,
     kind: Annotated[
-        str, options.text("KIND", "With --journey: foremost, latest, fastest or shortest.")
+        str,
+        options.choice(
+            "KIND", options.JOURNEY_KINDS, "With --journey: foremost, latest, fastest or shortest."
+        ),
     ] = "foremost",
     matrix: Annotated[bool, Option("--matrix", help="Draw who reaches whom, not the pruning.")] = False,
     run: Run = None,

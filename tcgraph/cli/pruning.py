@@ -18,16 +18,23 @@ if TYPE_CHECKING:
 
 
 class Choices(Group):
-    method: Annotated[str, options.text("METHOD", "auto, minimal, exact, clique, k4, router or theta.")] = (
-        "auto"
-    )
+    method: Annotated[
+        str,
+        options.choice(
+            "METHOD",
+            "auto minimal exact clique k4 router theta",
+            "auto, minimal, exact, clique, k4, router or theta.",
+        ),
+    ] = "auto"
     seconds: Annotated[float | None, options.text("S", "Search this long; Ctrl-C keeps the best so far.")] = (
         None
     )
     keep: Annotated[
         str,
-        options.text(
-            "PROMISE", "reachability; arrivals (no first arrival gets later); or timetable (nor any other)."
+        options.choice(
+            "PROMISE",
+            "reachability arrivals timetable",
+            "reachability; arrivals (no first arrival gets later); or timetable (nor any other).",
         ),
     ] = "reachability"
     slack: Annotated[str | None, options.text("SPAN", "With --keep: let arrivals be this much later.")] = None

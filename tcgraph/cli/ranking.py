@@ -63,7 +63,9 @@ def _some(names: list[str]) -> str:
 def centrality(
     graph: Graph,
     *,
-    measure: Annotated[str, options.text("MEASURE", "closeness or betweenness.")] = "closeness",
+    measure: Annotated[
+        str, options.choice("MEASURE", "closeness betweenness", "closeness or betweenness.")
+    ] = "closeness",
     top: Top = None,
     journeys: Windowed,
     reading: Reading,
