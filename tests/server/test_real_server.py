@@ -118,6 +118,7 @@ def test_the_password_is_needed_and_only_in_its_private_file() -> None:
         driver.verify_connectivity()
 
 
+@pytest.mark.long
 def test_data_and_ports_survive_a_kill() -> None:
     remember("before the kill")
     before = server.status()
