@@ -63,7 +63,7 @@ def leftovers(store):
     return store.cypher(query)[0]["n"]
 
 
-@pytest.mark.parametrize("stride", [7, pytest.param(1, marks=pytest.mark.long)])
+@pytest.mark.parametrize("stride", [5, pytest.param(1, marks=pytest.mark.long)])
 @pytest.mark.parametrize(
     ("job", "one_transaction"),
     [
