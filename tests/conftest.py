@@ -30,7 +30,7 @@ def isolated_home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
 
 @pytest.fixture(scope="session")
 def neo4j_home(isolated_home: Path) -> Path:
-    """The TCGRAPH_HOME of a real local server, which runs until the session ends."""
+    """The TCGRAPH_HOME of a real local server, which runs until the last test ends."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TCGRAPH_HOME", str(isolated_home))
         server.ensure_running()
@@ -39,7 +39,7 @@ def neo4j_home(isolated_home: Path) -> Path:
 
 @pytest.fixture(scope="session")
 def neo4j(request: pytest.FixtureRequest) -> Iterator[server.Address]:
-    """The server that tcgraph uses in this session: the one at TCGRAPH_TEST_URI, else the local one."""
+    """The server that the tests use: the one at TCGRAPH_TEST_URI, else the local one."""
     uri = os.environ.get("TCGRAPH_TEST_URI")
     with pytest.MonkeyPatch.context() as patch:
         if uri:
