@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument
 
 import tcgraph
+from tcgraph.choices import DESIGN_METHODS
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import check_output, opened
@@ -56,7 +57,7 @@ def design(
     file: File,
     *,
     method: Annotated[
-        str, options.choice("optimal|tree", "optimal tree", "tree is the paper's 2(n-1).")
+        str, options.choice("optimal|tree", DESIGN_METHODS, "tree is the paper's 2(n-1).")
     ] = "optimal",
     max_age: Annotated[int | None, options.text("A", "Use no label above A.")] = None,
     output: Output = None,

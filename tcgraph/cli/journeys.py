@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 import tcgraph
+from tcgraph.choices import JOURNEY_KINDS
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import is_stored, questioned
@@ -36,7 +37,7 @@ def journey(
         str,
         options.choice(
             "KIND",
-            options.JOURNEY_KINDS,
+            JOURNEY_KINDS,
             "foremost (arrives first), latest (leaves last), fastest or shortest (fewest steps).",
         ),
     ] = "foremost",

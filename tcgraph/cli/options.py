@@ -34,12 +34,9 @@ def text(metavar: str, purpose: str) -> Any:
     return Option(metavar=metavar, help=purpose)
 
 
-def choice(metavar: str, values: str, purpose: str) -> Any:
+def choice(metavar: str, values: tuple[str, ...], purpose: str) -> Any:
     """An option whose values the shell completes. The library checks them, and words the error."""
-    return Option(metavar=metavar, help=purpose, autocompletion=lambda: values.split())
-
-
-JOURNEY_KINDS = "foremost latest fastest shortest"
+    return Option(metavar=metavar, help=purpose, autocompletion=lambda: values)
 
 
 class Group:

@@ -6,6 +6,7 @@ from typer import Option
 
 import tcgraph
 from tcgraph import progress
+from tcgraph.choices import JOURNEY_KINDS
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import Opened, check_page, opened
@@ -53,9 +54,7 @@ def plot(
     ] = None,
     kind: Annotated[
         str,
-        options.choice(
-            "KIND", options.JOURNEY_KINDS, "With --journey: foremost, latest, fastest or shortest."
-        ),
+        options.choice("KIND", JOURNEY_KINDS, "With --journey: foremost, latest, fastest or shortest."),
     ] = "foremost",
     matrix: Annotated[bool, Option("--matrix", help="Draw who reaches whom, not the pruning.")] = False,
     run: Run = None,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import tcgraph
 from tcgraph import progress
+from tcgraph.choices import PROMISES, PRUNING_METHODS
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import Opened, check_output, check_page, name_for, opened
@@ -19,12 +20,7 @@ if TYPE_CHECKING:
 
 class Choices(Group):
     method: Annotated[
-        str,
-        options.choice(
-            "METHOD",
-            "auto minimal exact clique k4 router theta",
-            "auto, minimal, exact, clique, k4, router or theta.",
-        ),
+        str, options.choice("METHOD", PRUNING_METHODS, "auto, minimal, exact, clique, k4, router or theta.")
     ] = "auto"
     seconds: Annotated[float | None, options.text("S", "Search this long; Ctrl-C keeps the best so far.")] = (
         None
@@ -33,7 +29,7 @@ class Choices(Group):
         str,
         options.choice(
             "PROMISE",
-            "reachability arrivals timetable",
+            PROMISES,
             "reachability; arrivals (no first arrival gets later); or timetable (nor any other).",
         ),
     ] = "reachability"

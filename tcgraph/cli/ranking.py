@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import tcgraph
+from tcgraph.choices import MEASURES
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import opened
@@ -63,9 +64,7 @@ def _some(names: list[str]) -> str:
 def centrality(
     graph: Graph,
     *,
-    measure: Annotated[
-        str, options.choice("MEASURE", "closeness betweenness", "closeness or betweenness.")
-    ] = "closeness",
+    measure: Annotated[str, options.choice("MEASURE", MEASURES, "closeness or betweenness.")] = "closeness",
     top: Top = None,
     journeys: Windowed,
     reading: Reading,

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from tcgraph.choices import DESIGN_METHODS
 from tcgraph.designs.footprint import Footprint
 from tcgraph.designs.schedules import Schedule, around_root, cheapest_first
 from tcgraph.errors import InfeasibleError, InputError, check_choice
@@ -50,7 +51,7 @@ def design(
     >>> design(TemporalGraph.from_arrays([1, 2, 3, 4], [2, 3, 4, 1], [0] * 4)).cost
     4
     """
-    check_choice("method", method, ("optimal", "tree"))
+    check_choice("method", method, DESIGN_METHODS)
     if (rule.start, rule.end, rule.max_wait) != (None, None, None):
         raise InputError("design cannot honour --start, --end or --max-wait: give a deadline with --max-age.")
     if max_age is not None and max_age < 0:

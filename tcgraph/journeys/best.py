@@ -4,6 +4,7 @@ from time import perf_counter
 
 import numpy as np
 
+from tcgraph.choices import JOURNEY_KINDS
 from tcgraph.errors import check_choice
 from tcgraph.graph import TemporalGraph, step_of, vertex_number
 from tcgraph.journeys.earliest import arcs_to
@@ -15,8 +16,6 @@ from tcgraph.journeys.searches import by_departure, by_steps, subtractable_times
 from tcgraph.kernels import Array
 from tcgraph.results import Deferred, job_since
 from tcgraph.time import STRICT, Rule, time_value
-
-KINDS = ("foremost", "latest", "fastest", "shortest")
 
 
 def journey(
@@ -32,7 +31,7 @@ def journey(
     (2, 5)
     """
     began = perf_counter()
-    check_choice("kind of journey", kind, KINDS)
+    check_choice("kind of journey", kind, JOURNEY_KINDS)
     start, goal = vertex_number(graph, source), vertex_number(graph, target)
     by_passes = kind in ("foremost", "latest") and rule.max_wait is None
     labels = (_by_passes if by_passes else _by_search)(graph, rule, start, goal, kind).tolist()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcgraph.choices import MEASURES
 from tcgraph.errors import InputError, check_choice
 from tcgraph.graph import TemporalGraph
 from tcgraph.journeys.flow import NO_ARC, NO_TARGET
@@ -50,7 +51,7 @@ def centrality(
     takes), in seconds or the graph's own unit, and 0 where there is none. Betweenness sums, over
     ordered pairs of other vertices, the share of their journeys of fewest steps that pass through.
     """
-    check_choice("measure", measure, ("closeness", "betweenness"))
+    check_choice("measure", measure, MEASURES)
     rule.refuse("centrality", "max_wait")
     network, tasks = network_of(graph, rule), batches(len(graph.names))
     with workers_for(threads, scheduler) as workers:

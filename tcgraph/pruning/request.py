@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from tcgraph.choices import PROMISES, PRUNING_METHODS
 from tcgraph.errors import InputError, check_choice, import_extra
 from tcgraph.time import Rule, Span, TimeKind, parse_span, span_value
-
-METHODS = ("auto", "minimal", "exact", "clique", "k4", "router", "theta")
-PROMISES = ("reachability", "arrivals", "timetable")
 
 
 @dataclass(frozen=True)
@@ -19,7 +17,7 @@ class Request:
     seed: int = 0
 
     def check(self, kind: TimeKind, rule: Rule, scheduler: str | None) -> None:
-        check_choice("method", self.method, METHODS)
+        check_choice("method", self.method, PRUNING_METHODS)
         check_choice("promise for --keep", self.keep, PROMISES)
         rule.refuse("prune", "start", "end", "max_wait")
         if self.seed < 0:

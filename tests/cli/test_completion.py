@@ -1,9 +1,8 @@
 import pytest
 from typer.testing import CliRunner
 
+from tcgraph.choices import JOURNEY_KINDS, PROMISES, PRUNING_METHODS
 from tcgraph.cli import app
-from tcgraph.journeys.best import KINDS
-from tcgraph.pruning.request import METHODS, PROMISES
 
 
 def offered(typed):
@@ -18,9 +17,9 @@ def offered(typed):
     [
         ("jo", ("journey",)),
         ("prune ward --sec", ("--seconds",)),
-        ("prune ward --method ", METHODS),
+        ("prune ward --method ", PRUNING_METHODS),
         ("analyze ward.csv --keep ", PROMISES),
-        ("journey ward ada lea --kind ", KINDS),
+        ("journey ward ada lea --kind ", JOURNEY_KINDS),
         ("plot ward --kind f", ("foremost", "fastest")),
         ("centrality ward --measure b", ("betweenness",)),
         ("design ward --method t", ("tree",)),

@@ -1,0 +1,7 @@
+"""The words that options take, apart from the algorithms so that the shell can offer them without Numba."""
+
+JOURNEY_KINDS = ("foremost", "latest", "fastest", "shortest")
+MEASURES = ("closeness", "betweenness")
+PRUNING_METHODS = ("auto", "minimal", "exact", "clique", "k4", "router", "theta")
+PROMISES = ("reachability", "arrivals", "timetable")
+DESIGN_METHODS = ("optimal", "tree")
