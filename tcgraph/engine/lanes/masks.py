@@ -9,20 +9,20 @@ from typing import Any, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tcgraph.runtime.kernels import BLOCK_WORDS, Array, block_rows
+from tcgraph.engine.lanes import vectors
+from tcgraph.engine.lanes.vectors import _Vectors, lane_rows
+from tcgraph.runtime.kernels import Array
 
-LANES = 32
+LANES = vectors.LANES
 ALL_LANES = 2**LANES - 1
 ROW_BYTES = 4 * LANES
-_ROW = ir.VectorType(ir.IntType(32), LANES)
 
 
 def number_rows(count: int) -> Array:
-    """Rows of zeros for the comparisons here, each starting on a cache line."""
-    return block_rows(count * ROW_BYTES // (8 * BLOCK_WORDS)).view(np.int32).reshape(count, LANES)
+    """Rows for the comparisons here, not yet filled."""
+    return lane_rows(count, np.dtype(np.int32))
 
 
 def lane_batches(sources: int) -> list[range]:
@@ -31,16 +31,12 @@ def lane_batches(sources: int) -> list[range]:
     return [range(low, min(low + size, sources)) for low in range(0, sources, size)]
 
 
-def _load(context: Any, builder: Any, kind: Any, rows: Any, row: Any) -> Any:
-    array = context.make_array(kind)(context, builder, rows)
-    if context.enable_boundscheck:
-        cgutils.do_boundscheck(context, builder, row, builder.sdiv(array.nitems, array.nitems.type(LANES)))
-    return builder.load(builder.gep(builder.bitcast(array.data, _ROW.as_pointer()), [row]), align=4)
+def _load(emitter: _Vectors, rows: Any, row: Any) -> Any:
+    return emitter.builder.load(emitter.place(rows, row), align=4)
 
 
-def _in_every_lane(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(_ROW(None), builder.trunc(number, _ROW.element), _ROW.element(0))
-    return builder.shuffle_vector(first, first, _ROW(None))
+def _raised(emitter: _Vectors, rows: Any, row: Any, added: Any) -> Any:
+    return emitter.builder.add(_load(emitter, rows, row), emitter.in_every_lane(added))
 
 
 def _mask(builder: Any, comparison: str, left: Any, right: Any) -> Any:
@@ -50,22 +46,37 @@ def _mask(builder: Any, comparison: str, left: Any, right: Any) -> Any:
 
 def _between_rows(comparison: str) -> Callable[[Array, int, int, int], int]:
     def typed(_context: Any, rows: Any, left: Any, added: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            first, second = (_load(context, builder, rows, arguments[0], row) for row in arguments[1::2])
-            raised = builder.add(first, _in_every_lane(builder, arguments[2]))
-            return _mask(builder, comparison, raised, second)
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            emitter = _Vectors(context, builder, signature.args[0])
+            rows, left, added, right = arguments
+            return _mask(
+                builder, comparison, _raised(emitter, rows, left, added), _load(emitter, rows, right)
+            )
 
-        return numba.int64(rows, numba.int64, numba.int64, numba.int64), emit
+        return numba.int64(rows, numba.int64, rows.dtype, numba.int64), emit
 
     return cast(Callable[[Array, int, int, int], int], intrinsic(typed))
 
 
 def _other_than(_context: Any, rows: Any, row: Any, number: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        numbers = _load(context, builder, rows, arguments[0], arguments[1])
-        return _mask(builder, "!=", numbers, _in_every_lane(builder, arguments[2]))
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        emitter = _Vectors(context, builder, signature.args[0])
+        rows, row, number = arguments
+        return _mask(builder, "!=", _load(emitter, rows, row), emitter.in_every_lane(number))
 
-    return numba.int64(rows, numba.int64, numba.int64), emit
+    return numba.int64(rows, numba.int64, rows.dtype), emit
+
+
+def _copy_lanes(_context: Any, rows: Any, read: Any, added: Any, write: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        emitter = _Vectors(context, builder, signature.args[0])
+        rows, read, added, write, lanes = arguments
+        chosen = builder.bitcast(builder.trunc(lanes, ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+        value = builder.select(chosen, _raised(emitter, rows, read, added), _load(emitter, rows, write))
+        builder.store(value, emitter.place(rows, write), align=4)
+        return context.get_dummy_value()
+
+    return numba.void(rows, numba.int64, rows.dtype, numba.int64, numba.int64), emit
 
 
 # lanes_below(rows, left, added, right): the lanes in which rows[left] + added < rows[right].
@@ -74,3 +85,5 @@ lanes_below = _between_rows("<")
 lanes_equal = _between_rows("==")
 # lanes_other_than(rows, row, number): the lanes in which rows[row] != number.
 lanes_other_than = cast(Callable[[Array, int, int], int], intrinsic(_other_than))
+# copy_lanes(rows, read, added, write, lanes): rows[write] = rows[read] + added, in these lanes alone.
+copy_lanes = cast(Callable[[Array, int, int, int, int], None], intrinsic(_copy_lanes))

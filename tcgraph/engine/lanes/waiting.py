@@ -76,6 +76,9 @@ class _Queues(NamedTuple):
 
     The back is empty if the front is. `offer[v]` is a row with the union of the seed row and all the
     items, or _NONE if the queue has changed since one was made.
+
+    Invariant: the oldest item, the back and the newest item share no arrival, and only the back has the
+    seed row. So an offer takes each arrival exactly once, and rows may hold counts as well as unions.
     """
 
     oldest: Array
@@ -92,7 +95,8 @@ def waiting_operations(stream: EdgeStream, departures: Array, limits: Array) -> 
     """The number of rows, the operations, and for each vertex the first that may read its seed row, or -1.
 
     Arc `j` may follow arc `i` only if `departures[j] <= limits[i]`. Arcs that chain within an instant do
-    so in the order listed.
+    so in the order listed. Each arc writes its head's row once, in order of arrival, and any other
+    operation with its label comes before the next arc does so.
     """
     vertices, count = stream.vertices, len(stream.tails)
     ways = count * (2 if stream.both_ways else 1)
