@@ -16,6 +16,8 @@ from tcgraph.runtime.memory import OverBudgetError, memory_budget
 from tcgraph.runtime.workers import Workers
 
 _UNDER_A_LIMIT = "Betweenness under a limit on waiting"
+# The operations, and the columns from which they are made.
+_BYTES_AN_ARC = MOST_BYTES_AN_ARC + 64
 # Letting arcs chain within an instant makes a second, longer program from the first.
 _GROWTH_WITH_CHAINS = 3
 
@@ -52,7 +54,7 @@ def _program_under_max_wait(graph: TemporalGraph, rule: Rule) -> CountingProgram
     """The program, unless making it might pass the memory budget."""
     stream = edge_stream_of(graph, rule)
     arcs = len(stream.tails) * (2 if stream.both_ways else 1)
-    if arcs * MOST_BYTES_AN_ARC * (_GROWTH_WITH_CHAINS if has_instant_arcs(stream) else 1) > memory_budget():
+    if arcs * _BYTES_AN_ARC * (_GROWTH_WITH_CHAINS if has_instant_arcs(stream) else 1) > memory_budget():
         raise OverBudgetError(_UNDER_A_LIMIT, memory_budget())
     wait = resolved_limits(rule, graph.time_kind)["max_wait"]
     return waiting_program(

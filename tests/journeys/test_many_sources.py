@@ -89,7 +89,7 @@ def test_a_limit_on_waiting_is_answered_within_the_budget_or_refused(monkeypatch
 
     assert (scores("200k", 1) == scores("200k", 4)).all()
     np.testing.assert_allclose(scores("200k", 4), scores("1g", 1), rtol=1e-12)
-    for too_little_for_the_program_or_the_rows in ("1k", "50k"):
+    for too_little_for_the_program_or_the_rows in ("1k", "60k"):
         with pytest.raises(OverBudgetError, match="TCGRAPH_MEMORY"):
             scores(too_little_for_the_program_or_the_rows, 1)
 
