@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from tcgraph import TemporalGraph, prune, time
 from tcgraph.errors import InputError
 from tcgraph.graph import select
-from tcgraph.pruning.arrivals import ArrivalPromise, keep_arrivals, thinning, verifying
+from tcgraph.pruning.arrivals import ArrivalPromise, keep_arrivals, stretches, thinning, verifying
 from tcgraph.pruning.problem import problem_of
 from tcgraph.pruning.request import Request
 from tcgraph.pruning.terms import terms_of
@@ -222,3 +222,26 @@ def test_forced_labels_are_the_same_in_parts_and_on_any_threads(monkeypatch):
     for threads in (1, 3):
         in_parts = prune(graph, keep="timetable", slack=10, threads=threads)
         assert (in_parts.lower_bound, in_parts.graph) == (whole.lower_bound, whole.graph)
+
+
+@pytest.mark.parametrize("slacks", [0, 1, 16])
+@pytest.mark.parametrize(("strict", "longest", "targets"), [(True, 0, None), (False, 4, None), (True, 4, 2)])
+def test_dropping_in_stretches_keeps_what_one_pass_keeps(monkeypatch, slacks, strict, longest, targets):
+    graph = random_graph(6, 5, 1500, times=1000, directed=longest > 0, longest=longest)
+    terms = terms_of(graph, targets=targets and graph.names[:targets])
+    in_one_pass = pruned(graph, strict, "timetable", 4, terms=terms)[1]
+    sweeps = []
+
+    def counted(*arguments):
+        sweeps.append(arguments)
+        return trials(*arguments)
+
+    trials = thinning.Trials
+    monkeypatch.setattr(thinning, "Trials", counted)
+    monkeypatch.setattr(stretches, "_LABELS_A_PART", 300)
+    monkeypatch.setattr(stretches, "_SLACKS_TO_WARM_UP", slacks)
+    assert pruned(graph, strict, "timetable", 4, Workers(3), terms=terms)[1] == in_one_pass
+    # The stretches share one mask of labels, and the forced labels have another. Any more was done again.
+    done_again = len({id(kept) for _, _, _, kept, *_ in sweeps}) - 2
+    assert len(sweeps) - done_again > 3
+    assert done_again > 0 or slacks > 0

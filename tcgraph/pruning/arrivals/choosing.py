@@ -27,7 +27,7 @@ _TOO_LARGE = "the graph promises too many arrival times to test each label again
 def keep_arrivals(problem: Problem) -> Outcome:
     """The pinned labels and cheap others, over which no promised arrival is later than the slack allows.
 
-    Each label must be a unit. Each choice builds on the one before, so threads do not change the result.
+    Each label must be a unit. Threads do not change the result.
     """
     graph, terms, keep = problem.graph, problem.terms, problem.request.keep
     slack = problem.request.slack_ticks(graph.time_kind)
@@ -58,10 +58,12 @@ def keep_arrivals(problem: Problem) -> Outcome:
     else:
         label_limits = np.full(len(graph), time.LAST_TICK)
         label_limits[whole.labels[whole.labels >= 0]] = limits[whole.labels >= 0]
-        schedule = Schedule(graph, stream, queries, limits, deadlines, label_limits, is_target)
+        schedule = Schedule(
+            graph, stream, queries, limits, deadlines, label_limits, is_target, problem.workers
+        )
         # Step 2: drop.
         kept, reason = thinned(schedule, kept, terms)
-        forced = forced | forced_among(schedule, kept & ~terms.pinned, problem.workers)
+        forced = forced | forced_among(schedule, kept & ~terms.pinned)
     labels, cost = window_bound(graph, stream, slack, terms) if keep == "timetable" else (0, 0.0)
     labels, cost = max(labels, int(forced.sum())), max(cost, terms.cost_of(forced))
     return Outcome(kept, labels, cost, None if labels == kept.sum() else reason)

@@ -1,6 +1,6 @@
 """Step 2, drop: try each label against the deadlines, in order of arrival, within a counted effort."""
 
-from contextlib import nullcontext
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,15 +20,16 @@ from tcgraph.pruning.arrivals.trial import (
     first_pending,
     try_without,
 )
-from tcgraph.runtime import progress
 from tcgraph.runtime.kernels import BLOCK_WORDS, Array, block_rows, inlined, kernel, merge_row
 
 _WAITING = 0
-# One label may spend this many even shares of the effort left, so hard ones cannot starve the rest.
-_SHARES = 6
+# One label may spend so many even shares of the effort left, so that hard ones cannot starve the rest.
+_SHARES_WHILE_SCARCE, _SHARES_WHILE_AMPLE = 6, 50
 _WORK_BETWEEN_INTERRUPTS = 20_000_000
 # A plain sweep does several operations in the time of one of a trial.
 _SWEPT_PER_EFFORT = 4
+_UNLIMITED = 2**56
+_ODD_MIXER = 0x2545F4914F6CDD1D
 
 
 class Verdicts(NamedTuple):
@@ -39,49 +40,89 @@ class Verdicts(NamedTuple):
     effort: int
 
 
+class _Order(NamedTuple):
+    """Give a verdict to each label that waits in `verdicts`, and sweep at least as far as `stop`."""
+
+    verdicts: Array
+    dropping: bool
+    shares: int
+    stop: int
+
+
 def state_bytes(program: QueryProgram) -> int:
-    """The memory that `try_labels` needs for the rows of every block and of one trial."""
+    """The memory that a `Trials` needs for the rows of every block and of one trial."""
     return 8 * BLOCK_WORDS * program.rows * (len(program.starts) + 2)
 
 
-def try_labels(
-    program: QueryProgram, deadlines: Deadlines, steps: Steps, tried: Array, effort: int, *, dropping: bool
-) -> Verdicts:
-    """Find which `tried` labels the deadlines need, spending about `effort` row operations at most.
+class Trials:
+    """The sweeps of all blocks over the `kept` labels, paused at a `position` that only moves forward.
 
-    If `dropping`, each spare label goes before the next is tried, so all the spare ones can go
-    together. If not, each is tried against the whole program, so a needed one is in every answer.
+    `checkpoint` is called every few milliseconds with the number of labels tried since. It may raise.
     """
-    size = len(program.labels)
-    blocks = len(program.starts)
-    state = SweepState(
-        rows=block_rows(program.rows * (blocks + 2)),
-        pending=deadlines.lows.copy(),
-        kept=np.ones(len(tried), np.bool_),
-        scratch=program.rows * blocks,
-        marks=np.zeros(program.rows, np.int64),
-        mark=np.zeros(1, np.int64),
-        visits=np.zeros(len(steps.labels), np.int64),
-        stack=np.empty(len(steps.labels), np.int32),
-        wanted=np.zeros(BLOCK_WORDS, np.int64),
-    )
-    verdicts = np.where(tried, _WAITING, UNDECIDED).astype(np.int8)
-    position = 0
-    waiting = int(tried.sum())
-    review_below = effort - effort // 8
-    # Forced labels are sought in several threads, whose caller shows the progress.
-    with progress.task("Testing each label", size) if dropping else nullcontext() as bar:
+
+    def __init__(
+        self,
+        program: QueryProgram,
+        deadlines: Deadlines,
+        steps: Steps,
+        kept: Array,
+        checkpoint: Callable[[int], None] = lambda _labels: None,
+    ) -> None:
+        self._program, self._deadlines, self._steps, self._checkpoint = program, deadlines, steps, checkpoint
+        self.position = 0
+        self._state = SweepState(
+            rows=block_rows(program.rows * (len(program.starts) + 2)),
+            pending=deadlines.lows.copy(),
+            kept=kept.copy(),
+            scratch=program.rows * len(program.starts),
+            marks=np.zeros(program.rows, np.int64),
+            mark=np.zeros(1, np.int64),
+            visits=np.zeros(len(steps.labels), np.int64),
+            stack=np.empty(len(steps.labels), np.int32),
+            wanted=np.zeros(BLOCK_WORDS, np.int64),
+        )
+
+    def try_labels(self, tried: Array, effort: int, *, dropping: bool) -> Verdicts:
+        """Find which `tried` labels the deadlines need, spending about `effort` row operations at most.
+
+        They must all lie ahead. If `dropping`, each spare label goes before the next is tried, so all
+        the spare ones can go together. If not, each is tried against all the labels kept.
+        """
+        verdicts = np.where(tried, _WAITING, UNDECIDED).astype(np.int8)
+        count = waiting = int(tried.sum())
+        granted, review_below = effort, effort - effort // 8
         while waiting and effort > 0:
-            before = position
-            position, waiting, effort = _try_next_labels(
-                program, steps, deadlines, state, verdicts, dropping, position, waiting, effort
-            )
-            if bar is not None:
-                bar.advance(position - before)
+            is_ample = dropping and effort * count >= granted * waiting
+            shares = _SHARES_WHILE_AMPLE if is_ample else _SHARES_WHILE_SCARCE
+            waiting, effort = self._go_on(_Order(verdicts, dropping, shares, 0), waiting, effort)
             # Where most trials are cut short, more of them would take long and drop little.
             if dropping and waiting and effort < review_below and _mostly_undecided(verdicts[tried]):
                 effort = 0
-    return Verdicts(verdicts == SPARE, verdicts == NEEDED, effort)
+        return Verdicts(verdicts == SPARE, verdicts == NEEDED, max(effort, 0))
+
+    def sweep_to(self, position: int) -> None:
+        """Move on to `position`, which lies between two instants, and try no label on the way."""
+        verdicts = np.full(len(self._state.kept), UNDECIDED, np.int8)
+        while self.position < position:
+            self._go_on(_Order(verdicts, False, 0, position), 0, _UNLIMITED)
+
+    def fingerprint(self) -> bytes:
+        """A hash of all that later trials can read. Where two are equal, so will their verdicts be."""
+        program, steps = self._program, self._steps
+        step = int(steps.before[self.position])
+        is_live = np.arange(program.rows) < program.vertices
+        is_live[steps.reads[step:][steps.write_before_read[step:] < step]] = True
+        started = int(program.starts.searchsorted(self.position))
+        mixed = np.zeros(BLOCK_WORDS, np.int64)
+        _mix_rows(steps, self._deadlines, self._state, np.flatnonzero(is_live), started, step, mixed)
+        return mixed.tobytes()
+
+    def _go_on(self, order: _Order, waiting: int, effort: int) -> tuple[int, int]:
+        self.position, left, effort = _try_next_labels(
+            self._program, self._steps, self._deadlines, self._state, order, self.position, waiting, effort
+        )
+        self._checkpoint(waiting - left)
+        return left, effort
 
 
 def _mostly_undecided(verdicts: Array) -> bool:
@@ -95,13 +136,12 @@ def _try_next_labels(
     steps: Steps,
     deadlines: Deadlines,
     state: SweepState,
-    verdicts: Array,
-    dropping: bool,
+    order: _Order,
     low: int,
     waiting: int,
     effort: int,
 ) -> tuple[int, int, int]:
-    """Go on from operation `low`, writing to `verdicts` for each waiting label on the way.
+    """Carry out the `order`, from operation `low` on.
 
     Returns the new position, the number of labels still `waiting` and the `effort` left. It returns
     after a bounded amount of work, so that Python can show progress and take an interrupt.
@@ -110,25 +150,22 @@ def _try_next_labels(
     `low`. Only blocks from `oldest` up to `started` matter: earlier ones have no deadline left, and
     later ones have no query yet.
     """
+    verdicts, dropping, shares, stop = order
     pause = max(0, effort - _WORK_BETWEEN_INTERRUPTS)
     oldest = 0
     started = 0
-    while waiting and effort > pause:
+    while (waiting or low < stop) and effort > pause:
         high = program.ends[low]
         while started < len(program.starts) and program.starts[started] <= low:
             started += 1
         step = steps.before[low]
-        while (
-            oldest < started
-            and first_pending(steps, deadlines, state, oldest, step) == deadlines.highs[oldest]
-        ):
-            oldest += 1
+        oldest = _oldest_pending(steps, deadlines, state, oldest, started, step)
         for label in program.labels[low:high]:
             if label < 0 or verdicts[label] != _WAITING:
                 continue
             if effort <= pause:
                 return low, waiting, effort
-            limit = min(effort, _SHARES * effort // waiting)
+            limit = min(effort, shares * effort // waiting)
             verdict, spent = _try_label(steps, deadlines, state, oldest, started, label, step, limit)
             verdicts[label] = verdict
             if dropping and verdict == SPARE:
@@ -139,6 +176,30 @@ def _try_next_labels(
         effort -= _run_instant(program, state, oldest, started, low, high) // _SWEPT_PER_EFFORT
         low = high
     return low, waiting, effort
+
+
+@kernel
+def _mix_rows(
+    steps: Steps, deadlines: Deadlines, state: SweepState, live: Array, started: int, step: int, mixed: Array
+) -> None:
+    """Hash into `mixed` the `live` rows of the blocks that still matter, with `state` paused at `step`."""
+    oldest = _oldest_pending(steps, deadlines, state, 0, started, step)
+    for row in live:
+        first = row * len(state.pending)
+        for place in range(first + oldest, first + started):
+            for word in range(BLOCK_WORDS):
+                product = (mixed[word] ^ state.rows[place, word]) * _ODD_MIXER + 1
+                mixed[word] = product ^ ((product >> 32) & 0xFFFFFFFF)
+
+
+@inlined
+def _oldest_pending(
+    steps: Steps, deadlines: Deadlines, state: SweepState, block: int, started: int, step: int
+) -> int:
+    """The first block from `block` on that has a deadline after `step`, or else `started`."""
+    while block < started and first_pending(steps, deadlines, state, block, step) == deadlines.highs[block]:
+        block += 1
+    return block
 
 
 @inlined

@@ -1,19 +1,21 @@
 """Step 2 in rounds: which labels to try, among which others, and with how much effort."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tcgraph.engine.edge_stream import EdgeStream, only
-from tcgraph.graph import Mask, TemporalGraph
+from tcgraph.graph import Mask, TemporalGraph, arrival_ticks
 from tcgraph.pruning.arrivals.covering import Deadlines, cover_within
-from tcgraph.pruning.arrivals.dropping import Verdicts, state_bytes, try_labels
+from tcgraph.pruning.arrivals.dropping import Trials, Verdicts, state_bytes
 from tcgraph.pruning.arrivals.query_program import Queries, QueryProgram, positions_after, query_program_of
+from tcgraph.pruning.arrivals.stretches import drop_in_parts, parts_of
 from tcgraph.pruning.arrivals.trial import steps_of
 from tcgraph.pruning.terms import Terms
 from tcgraph.runtime.kernels import Array
 from tcgraph.runtime.memory import memory_budget
-from tcgraph.runtime.workers import ONE_THREAD, Workers
+from tcgraph.runtime.workers import Workers
 
 # Effort counts operations on rows, so that results repeat on every machine.
 _DROPPING_EFFORT = 2_000_000_000
@@ -38,6 +40,7 @@ class Schedule(NamedTuple):
     deadlines: Deadlines
     label_limits: Array
     is_target: Mask
+    workers: Workers
 
 
 def thinned(schedule: Schedule, cover: Mask, terms: Terms) -> tuple[Mask, str | None]:
@@ -51,7 +54,7 @@ def thinned(schedule: Schedule, cover: Mask, terms: Terms) -> tuple[Mask, str | 
     return min(choices, key=lambda choice: terms.cost_of(choice[0]))
 
 
-def forced_among(schedule: Schedule, tried: Mask, workers: Workers) -> Mask:
+def forced_among(schedule: Schedule, tried: Mask) -> Mask:
     """Those of the `tried` labels that even the whole graph is shown to need. They are in every answer.
 
     No verdict depends on another, so the labels are split by time. The parts and their efforts do not
@@ -59,10 +62,9 @@ def forced_among(schedule: Schedule, tried: Mask, workers: Workers) -> Mask:
     """
     forced, everything = np.zeros_like(tried), np.ones_like(tried)
     program, due = _program_of(schedule, everything, unroll=False)
-    if state_bytes(program) > memory_budget() // 2:
+    workers = _workers_that_fit(program, schedule.workers)
+    if workers is None:
         return forced
-    if workers.count * state_bytes(program) > memory_budget() // 2:
-        workers = ONE_THREAD
     horizons = positions_after(schedule.graph, program, schedule.label_limits)
     steps = steps_of(program, due, horizons, schedule.is_target)
     parts = np.array_split(np.flatnonzero(tried), min(_MOST_PARTS, 1 + int(tried.sum()) // _LABELS_A_PART))
@@ -70,11 +72,10 @@ def forced_among(schedule: Schedule, tried: Mask, workers: Workers) -> Mask:
     def needed_in(deadlines: Deadlines, labels: Array) -> Array:
         part = np.zeros_like(tried)
         part[labels] = True
-        return try_labels(
-            program, deadlines, steps, part, _BOUNDING_EFFORT // len(parts), dropping=False
-        ).needed
+        trials = Trials(program, deadlines, steps, everything)
+        return trials.try_labels(part, _BOUNDING_EFFORT // len(parts), dropping=False).needed
 
-    for needed in workers.map(needed_in, schedule.deadlines, parts, "Finding forced labels"):
+    for needed in workers.map(needed_in, schedule.deadlines, parts[::-1], "Finding forced labels"):
         forced |= needed
     return forced
 
@@ -133,11 +134,26 @@ def _drop_spare(schedule: Schedule, kept: Mask, undecided: Mask) -> tuple[Mask, 
 def _verdicts_on(schedule: Schedule, among: Mask, tried: Mask, effort: int) -> Verdicts | None:
     """The verdicts on the `tried` labels in the graph of those `among`, or None if memory is too short."""
     program, due = _program_of(schedule, among, unroll=False)
-    if state_bytes(program) > memory_budget() // 2:
+    workers = _workers_that_fit(program, schedule.workers)
+    if workers is None:
         return None
+    if not tried.any():
+        return Verdicts(tried, tried, effort)
     horizons = positions_after(schedule.graph, program, schedule.label_limits)
     steps = steps_of(program, due, horizons, schedule.is_target)
-    return try_labels(program, schedule.deadlines, steps, tried, effort, dropping=True)
+    labels = np.flatnonzero(tried)
+    labels = labels[arrival_ticks(schedule.graph)[labels].argsort(kind="stable")]
+    arrivals = arrival_ticks(schedule.graph)[labels]
+    positions = positions_after(schedule.graph, program, arrivals)
+    parts = parts_of(labels, arrivals, schedule.label_limits[labels], positions)
+    new_trials = partial(Trials, program, schedule.deadlines, steps)
+    return drop_in_parts(new_trials, parts, among, effort, workers.count)
+
+
+def _workers_that_fit(program: QueryProgram, workers: Workers) -> Workers | None:
+    """As many of the workers as have room for their rows in half the memory budget, or None."""
+    room = memory_budget() // 2 // state_bytes(program)
+    return Workers(min(workers.count, room)) if room else None
 
 
 def _program_of(schedule: Schedule, among: Mask, *, unroll: bool) -> tuple[QueryProgram, Array]:
