@@ -113,10 +113,10 @@ def export(
 
 def _costs_of(source: Opened, run: str | None) -> dict[str, object]:
     """What a pruning with prices cost before and after. Empty for any other."""
-    from tcgraph.store.api import find_run
-
     if run is None or source.store is None:
         return {}
+    from tcgraph.store.api import find_run  # The driver takes a second to import.
+
     found = find_run(source.store, source.name, run)
     return {key: found.figures[key] for key in ("cost_before", "cost")} if has_costs(found) else {}
 
