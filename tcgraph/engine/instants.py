@@ -40,6 +40,30 @@ def unrolled(stream: EdgeStream) -> EdgeStream:
     return only(stream, order[:listed])
 
 
+def longest_chains(stream: EdgeStream, round_trips: bool) -> Array:
+    """For each arc, a bound on the steps that a journey of fewest steps takes in its part of its instant.
+
+    A part is a set of arcs that hang together, whatever their directions. If `round_trips`, the bound
+    holds for a journey back to the vertex at which it entered the instant too.
+    """
+    count = len(stream.tails)
+    chains = np.ones(count, np.int32)
+    links = new_links(stream.vertices, count), new_links(stream.vertices, count)
+    depths, queue = np.empty((2, stream.vertices), np.int32)
+    _bound_chains(stream, round_trips, *links, depths, queue, chains)
+    return chains
+
+
+def in_rounds(stream: EdgeStream, rounds: Array) -> EdgeStream:
+    """The stream with each instant listed round after round, and each arc in its first `rounds[arc]`.
+
+    As in Bellman and Ford's method, a chain of k arcs that all have k rounds then occurs in order.
+    """
+    order = np.empty(rounds.sum(dtype=np.int64), np.int32)
+    _list_rounds(stream, rounds.copy(), order)
+    return only(stream, order)
+
+
 @inlined
 def link(tails: Array, heads: Array, low: int, high: int, out: Links, into: Links) -> None:
     """List the arcs from `low` to `high`, in order: by tail in `out`, and by head in `into`.
@@ -66,6 +90,91 @@ def instant_end(stream: EdgeStream, low: int) -> int:
     while high < len(stream.leave) and stream.arrive[high] == stream.leave[high] == stream.leave[low]:
         high += 1
     return high
+
+
+@kernel
+def _bound_chains(
+    stream: EdgeStream, round_trips: bool, out: Links, into: Links, depths: Array, queue: Array, chains: Array
+) -> None:
+    """Put the bounds of `longest_chains` in `chains`, which comes in as ones. The rest is working room.
+
+    A chain of fewest steps passes no vertex twice, so it has at most one step more than the part has
+    vertices that can be passed. Over undirected arcs it is also no longer than the way through `root`.
+    """
+    low = 0
+    while low < len(stream.tails):
+        high = max(instant_end(stream, low), low + 1)
+        link(stream.tails, stream.heads, low, high, out, into)
+        for arc in range(low, high):
+            depths[stream.tails[arc]] = depths[stream.heads[arc]] = -1
+        for root in stream.tails[low:high]:
+            if depths[root] >= 0:
+                continue
+            size, passable = _search_part(stream, root, out, into, depths, queue)
+            steps = passable + 1
+            if stream.both_ways:
+                steps = min(steps, 2 * depths[queue[size - 1]])
+                if round_trips and stream.leave[low] == stream.arrive[low]:
+                    steps = max(steps, 2)
+            for vertex in queue[:size]:
+                arc = out.first[vertex]
+                while arc >= 0:
+                    chains[arc] = steps
+                    arc = out.following[arc]
+        low = high
+
+
+@inlined
+def _search_part(
+    stream: EdgeStream, root: int, out: Links, into: Links, depths: Array, queue: Array
+) -> tuple[int, int]:
+    """Fill `queue` with the root's part, breadth first, and set their `depths`, which come in as -1.
+
+    Returns the number of these vertices, and of those that one arc can enter and another leave.
+    """
+    depths[root] = 0
+    queue[0] = root
+    taken = passable = 0
+    size = 1
+    while taken < size:
+        vertex = queue[taken]
+        taken += 1
+        degree = 0
+        for links in (out, into):
+            arc = links.first[vertex]
+            while arc >= 0:
+                other = stream.heads[arc] if stream.tails[arc] == vertex else stream.tails[arc]
+                if depths[other] < 0:
+                    depths[other] = depths[vertex] + 1
+                    queue[size] = other
+                    size += 1
+                degree += 1
+                arc = links.following[arc]
+        if degree > 1 and (stream.both_ways or (out.first[vertex] >= 0 and into.first[vertex] >= 0)):
+            passable += 1
+    return size, passable
+
+
+@kernel
+def _list_rounds(stream: EdgeStream, rounds: Array, order: Array) -> None:
+    """Fill `order` with the arcs of `in_rounds`, and count `rounds` down to 0.
+
+    Invariant: the arcs from `taken` to `listed` are a queue, which an arc joins again while it has rounds.
+    """
+    low = taken = listed = 0
+    while low < len(stream.tails):
+        high = max(instant_end(stream, low), low + 1)
+        for arc in range(low, high):
+            order[listed] = arc
+            listed += 1
+        while taken < listed:
+            arc = order[taken]
+            taken += 1
+            rounds[arc] -= 1
+            if rounds[arc] > 0:
+                order[listed] = arc
+                listed += 1
+        low = high
 
 
 # A vertex's state goes through these in order. Between the last two it is the root of its component.

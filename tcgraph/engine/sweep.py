@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tcgraph.engine.edge_stream import EdgeStream
+from tcgraph.engine.edge_stream import NO_ARC, EdgeStream
 from tcgraph.engine.instants import unrolled
 from tcgraph.engine.row_program import COPY, RowProgram, row_program_of
 from tcgraph.runtime.kernels import (
@@ -46,9 +46,25 @@ class Sweep(NamedTuple):
     first_operations: Array
 
 
+class Joined(NamedTuple):
+    """Up to 512 `sources`, and in `rows` for each vertex the bits of those that reach it.
+
+    `last_label` makes the last of their first arrivals at the vertices that were marked as targets, or is
+    NO_ARC if there is none. A journey back to its own source does not count.
+    """
+
+    sources: Array
+    rows: Array
+    last_label: int
+
+
 def sweep_of(stream: EdgeStream) -> Sweep:
     """The stream made ready for sweeps."""
-    stream = unrolled(stream)
+    return sweep_as_listed(unrolled(stream))
+
+
+def sweep_as_listed(stream: EdgeStream) -> Sweep:
+    """As `sweep_of`, but arcs chain within an instant only in the order in which they are listed."""
     program = row_program_of(stream)
     sources, firsts = np.empty((2, stream.vertices), np.int64)
     count = _first_reads(program, np.zeros(program.rows, np.bool_), sources, firsts)
@@ -114,8 +130,24 @@ def swept_block(sweep: Sweep, block: slice, useful: Array | None = None) -> tupl
     sources = sweep.sources[block]
     rows = seeded_rows(sweep.program.rows, sources)
     everyone = np.bitwise_or.reduce(rows[sources])
-    spread(sweep.program, sweep.first_operations[block.start], rows, everyone, useful)
+    spread(sweep.program, sweep.first_operations[block.start], rows, everyone, useful, None)
     return sources, rows[: sweep.program.vertices]
+
+
+def joined_by_sweep(sweep: Sweep, block: slice, is_target: Array) -> Joined:
+    """As `swept_block`, and note the last first arrival at a target."""
+    program, sources = sweep.program, sweep.sources[block]
+    rows = seeded_rows(program.rows, sources)
+    everyone, watched = np.bitwise_or.reduce(rows[sources]), target_rows(program.rows, is_target)
+    last = spread(program, sweep.first_operations[block.start], rows, everyone, None, watched)
+    return Joined(sources, rows[: program.vertices], NO_ARC if last < 0 else sweep.labels[program.arcs[last]])
+
+
+def target_rows(count: int, is_target: Array) -> Array:
+    """For each of `count` rows, whether it is a target's. The rows after those of the vertices are not."""
+    watched = np.zeros(count, np.bool_)
+    watched[: len(is_target)] = is_target
+    return watched
 
 
 def seeded_rows(count: int, sources: Array) -> Array:
@@ -166,29 +198,36 @@ def _first_reads(program: RowProgram, seen: Array, sources: Array, firsts: Array
 
 
 @kernel
-def spread(program: RowProgram, first: int, rows: Array, everyone: Array, useful: Array | None) -> None:
+def spread(
+    program: RowProgram, first: int, rows: Array, everyone: Array, useful: Array | None, watched: Array | None
+) -> int:
     """Run the program on `rows`, from the operation `first`.
 
     It stops early once every vertex has all the bits of `everyone`. If `useful` is given, it records
-    for each operation that ran whether its row gained a bit.
+    for each operation that ran whether its row gained a bit. If `watched` marks some rows, it returns
+    the last operation by which one of them gained a bit; with none, it returns -1.
 
     Invariant: a vertex's row has the bits of the sources that reach it by the operations so far. It
     never loses a bit, so the first `full` vertices need not be checked again.
     """
-    full = 0
+    full, last = 0, -1
     for low in range(first, len(program.reads), _OPERATIONS_BETWEEN_CHECKS):
         reads = program.reads[low : low + _OPERATIONS_BETWEEN_CHECKS]
         writes = program.writes[low : low + _OPERATIONS_BETWEEN_CHECKS]
         for step in range(len(reads)):
+            write = unsigned(writes[step])
             # A vertex's row keeps all its bits, and a spare row none.
-            keep = -1 if writes[step] < program.vertices else 0
-            gained = merge_row(rows, reads[step], writes[step], keep)
+            keep = -1 if write < program.vertices else 0
+            gained = merge_row(rows, reads[step], write, keep)
             if useful is not None:
                 useful[low + step] = gained
+            if watched is not None:
+                last = low + step if gained & watched[write] else last
         while full < program.vertices and _has_all_bits(rows, full, everyone):
             full += 1
         if full == program.vertices:
-            return
+            break
+    return last
 
 
 @inlined

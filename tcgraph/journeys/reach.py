@@ -1,7 +1,7 @@
 """Who reaches whom."""
 
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tcgraph.journeys import JOURNEY_LIMITS
 from tcgraph.journeys.by_timetable import pairs as by_timetable
 from tcgraph.journeys.results import GroupReach, Reachability, VertexReach
 from tcgraph.journeys.travel_times import departure_minutes, travel_times
-from tcgraph.measures.diameter import temporal_diameter
+from tcgraph.measures.diameter import diameter_until, last_first_arrival
 from tcgraph.model.vertex_sets import vertex_groups, vertex_set
 from tcgraph.results import Rows
 from tcgraph.rule import STRICT, Rule, honour_only
@@ -58,8 +58,8 @@ def reachability(
     Returns
     -------
     Reachability
-        The number of pairs and, for each vertex, how many it reaches and is reached by. Its `diameter`
-        takes a second run over the pairs, when it is first read.
+        The number of pairs and, for each vertex, how many it reaches and is reached by; and the
+        temporal `diameter`.
 
     Raises
     ------
@@ -72,8 +72,12 @@ def reachability(
     -----
     One sweep over the labels serves 512 sources, and needs 64 bytes for each vertex. With `max_wait`
     it takes a few times as long, and 64 bytes more for each arrival that is waiting.
-    With `max_steps` or `within`, each source takes a search of its own. The work starts from the smaller set.
-    In a timetable, each source takes a search of its own, and under `within` one for each departure.
+    With `max_steps` or `within`, one pass serves 32 sources. With both, it takes each label up to once
+    for each step allowed, as it does within an instant under a non-strict `max_steps`. Each source takes a
+    search of its own if that would pass the memory budget, or `within` comes with a `max_steps` over 62.
+
+    The work starts from the smaller set. If that is the targets, `diameter` takes a second run, when it
+    is first read. In a timetable, each source takes a search, and under `within` one for each departure.
 
     Examples
     --------
@@ -107,13 +111,16 @@ def reachability(
     asked = len(starts) * len(goals) - len(in_both)
     result = reach_result(graph.names, counts.reaches, counts.reached_by, asked, by_group)
 
-    def diameter() -> int | float | None:
-        if not result.pairs or timetable_of(graph) is not None:
-            return None
+    def by_a_second_run() -> int | float:
         with workers_for(threads, scheduler) as workers:
-            return temporal_diameter(graph, rule, starts, goals, workers)
+            return diameter_until(graph, rule, last_first_arrival(graph, rule, starts, goals, workers))
 
-    return replace(result, travel_times=medians, diameter=cast(Any, diameter))
+    diameter: Any = None
+    if counts.last_arrival is not None:
+        diameter = diameter_until(graph, rule, counts.last_arrival)
+    elif result.pairs and timetable_of(graph) is None:
+        diameter = by_a_second_run
+    return replace(result, travel_times=medians, diameter=diameter)
 
 
 def reach_result(

@@ -203,9 +203,9 @@ class Reachability(Tabular):
         of the departures or more have no journey. They are not part of the JSON.
     diameter : int, float or None
         The longest time from the start to a first arrival, over the joined pairs that were asked about,
-        in seconds or the graph's own unit. The start is the rule's, or else the first departure. It is
-        computed when first read, and `==` ignores it. None with no pair, in a timetable or from a stream
-        on a cluster.
+        in seconds or the graph's own unit. The start is the rule's, or else the first departure. With
+        fewer targets than sources it is computed when first read, so `==` ignores it. None with no pair,
+        in a timetable or from a stream on a cluster.
     """
 
     pairs: int

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tcgraph.engine.all_pairs import final_labels
 from tcgraph.engine.edge_stream import NO_ARC
-from tcgraph.engine.single_source import reached_from
 from tcgraph.errors import InputError, check_choice
 from tcgraph.graph import TemporalGraph, arrival_ticks
 from tcgraph.measures.arrival import arrival_scores
@@ -14,16 +14,18 @@ from tcgraph.measures.betweenness import betweenness_scores
 from tcgraph.measures.closeness import closeness_scores
 from tcgraph.measures.walk_weights import katz_scores, pagerank_scores
 from tcgraph.model.bare_hops import note_bare_hops
-from tcgraph.model.vertex_sets import vertex_groups
+from tcgraph.model.vertex_sets import group_means, vertex_groups
 from tcgraph.results import Result, Rows, Tabular, best_first
 from tcgraph.rule import ONE_PASS_LIMITS, STRICT, Rule, honour_only
 from tcgraph.runtime.kernels import Array
 from tcgraph.runtime.scheduling import workers_for
+from tcgraph.runtime.workers import Workers
 from tcgraph.time import Time, time_value
 from tcgraph.utils.choices import MEASURES
 from tcgraph.utils.options import option
 
 _BY_ONE_PASS = {"pagerank": pagerank_scores, "katz": katz_scores}
+_ROWS_BY_SINGLE_PASSES = 32
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,8 @@ def centrality(
     factor, the logarithm of the most labels that leave one vertex within one wait.
 
     PageRank (Rozenshtein and Gionis, 2016) and Katz (Béres and others, 2018) take one pass in all.
+    For these and betweenness, `reached_all_by` is found as rows are read: by a pass for each of the first
+    32, and then by one for every 32.
 
     Examples
     --------
@@ -146,24 +150,44 @@ def centrality(
         if measure in _BY_ONE_PASS:
             scores = _BY_ONE_PASS[measure](graph, rule, damping)
         elif measure == "arrival":
-            scores = arrival_scores(graph, rule, workers)
+            scores, last_arrivals = arrival_scores(graph, rule, workers)
         elif measure == "closeness":
             scores, last_arrivals = closeness_scores(graph, rule, workers)
         else:
             scores = betweenness_scores(graph, rule, workers)
     order = best_first(scores, top)
+    last_label_of = (
+        _LastLabels(graph, rule, order, Workers(threads)) if last_arrivals is None else last_arrivals[order]
+    )
 
     def score(row: int) -> Score:
-        vertex = int(order[row])
-        if last_arrivals is None:
-            labels = reached_from(graph, rule, vertex).labels
-            last = labels[-1] if len(labels) else NO_ARC
-        else:
-            last = last_arrivals[vertex]
+        vertex, last = int(order[row]), last_label_of[row]
         done = None if last == NO_ARC else time_value(graph.time_kind, arrival_ticks(graph)[last])
         return Score(graph.names[vertex], float(scores[vertex]), done)
 
-    return Centrality(Rows(len(order), score), () if groups is None else _group_means(scores, *groups))
+    by_group = () if groups is None else tuple(GroupScore(*row) for row in group_means(scores, *groups))
+    return Centrality(Rows(len(order), score), by_group)
+
+
+class _LastLabels:
+    """For each of some `sources`, the label of its last first arrival or NO_ARC, found when it is read.
+
+    The first few take a pass each. After that, each read of a new one finds as many more as are known,
+    in lanes. So a whole table is quick, and its first rows do not pay for the rest.
+    """
+
+    def __init__(self, graph: TemporalGraph, rule: Rule, sources: Array, workers: Workers) -> None:
+        self._graph, self._rule, self._sources, self._workers = graph, rule, sources, workers
+        self._labels, self._known = np.empty(len(sources), np.int32), np.zeros(len(sources), np.bool_)
+
+    def __getitem__(self, place: int) -> int:
+        if not self._known[place]:
+            known, missing = np.count_nonzero(self._known), np.flatnonzero(~self._known)
+            from_here = np.roll(missing, -missing.searchsorted(place))
+            wanted = from_here[: 1 if known < _ROWS_BY_SINGLE_PASSES else known]
+            self._labels[wanted] = final_labels(self._graph, self._rule, self._sources[wanted], self._workers)
+            self._known[wanted] = True
+        return int(self._labels[place])
 
 
 def _refuse_what_is_not_honoured(
@@ -179,11 +203,3 @@ def _refuse_what_is_not_honoured(
         honour_only(rule, "centrality", (*ONE_PASS_LIMITS, "max_wait"))
         if damping is not None:
             raise InputError(f"{option('damping')} is for pagerank and katz, not {measure}: leave it out.")
-
-
-def _group_means(scores: Array, values: list[object], group_of: Array) -> tuple[GroupScore, ...]:
-    sizes, totals = np.bincount(group_of), np.bincount(group_of, scores)
-    return tuple(
-        GroupScore(value, int(size), float(total / size))
-        for value, size, total in zip(values, sizes, totals, strict=True)
-    )

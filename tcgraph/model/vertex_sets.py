@@ -57,6 +57,14 @@ def vertex_groups(graph: TemporalGraph, attribute: str) -> tuple[list[object], V
     return values, np.array([places[value] for value in column], np.int32)
 
 
+def group_means(
+    figures: NDArray[np.float64], values: list[object], group_of: Vertices
+) -> list[tuple[object, int, float]]:
+    """For each group of `vertex_groups`: its value, its number of vertices, and the mean of their figures."""
+    sizes, totals = np.bincount(group_of), np.bincount(group_of, figures)
+    return list(zip(values, sizes.tolist(), (totals / sizes).tolist(), strict=True))
+
+
 def attribute_values(graph: TemporalGraph, attribute: str) -> NDArray[np.object_]:
     """One attribute of every vertex. An unknown one is refused, with the nearest ones."""
     if attribute in graph.attributes:

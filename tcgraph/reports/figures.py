@@ -108,6 +108,7 @@ def pairs_by_time(graph: TemporalGraph, rule: Rule, axis: Axis, workers: Workers
                 rows,
                 everyone,
                 None,
+                None,
             )
             counts.append(
                 int(np.bitwise_count(rows[: program.vertices].view(np.uint64)).sum()) - len(sources)

@@ -11,7 +11,7 @@ from tcgraph import time
 from tcgraph.errors import InputError, checked_seed, whole_number
 from tcgraph.graph import TemporalGraph
 from tcgraph.model.bare_hops import note_bare_hops
-from tcgraph.model.vertex_sets import set_members, vertex_groups, vertex_set
+from tcgraph.model.vertex_sets import group_means, set_members, vertex_groups, vertex_set
 from tcgraph.results import Job, Result, Rows, Tabular, best_first, job_since, python_only
 from tcgraph.rule import ONE_PASS_LIMITS, STRICT, Rule, honour_only
 from tcgraph.runtime.kernels import Array
@@ -187,7 +187,7 @@ def spread(
         standard_error=standard_error(sizes),
         by_vertex=Rows(len(order), lambda row: Risk(graph.names[order[row]], float(risks[order[row]]))),
         curve=_curve(graph.time_kind, ticks, cases),
-        by_group=() if groups is None else _group_risks(risks, *groups),
+        by_group=() if groups is None else tuple(GroupRisk(*row) for row in group_means(risks, *groups)),
         run=None,
         _job=job_since(
             began, "spread", graph, rule, sources=members, runs=runs, seed=seed, **disease.parameters()
@@ -223,12 +223,4 @@ def _curve(kind: TimeKind, ticks: Array, cases: Array) -> tuple[CurvePoint, ...]
     figures = np.vstack((cases.mean(0), np.quantile(cases, _QUANTILES, axis=0))).T.tolist()
     return tuple(
         CurvePoint(time.time_value(kind, tick), *row) for tick, row in zip(ticks, figures, strict=True)
-    )
-
-
-def _group_risks(risks: Array, values: list[object], group_of: Array) -> tuple[GroupRisk, ...]:
-    sizes, totals = np.bincount(group_of), np.bincount(group_of, risks)
-    return tuple(
-        GroupRisk(value, int(size), float(total / size))
-        for value, size, total in zip(values, sizes, totals, strict=True)
     )

@@ -106,7 +106,7 @@ def sweep_part(part: PartProgram, state: Array, gained: Array | None = None) -> 
     """Sweep one part. `state`, like the result, has the rows of the vertices and of arcs in flight."""
     rows = block_rows(part.program.rows)
     rows[: len(state)] = state
-    spread(part.program, 0, rows, np.bitwise_or.reduce(state), gained)
+    spread(part.program, 0, rows, np.bitwise_or.reduce(state), gained, None)
     end = part.program.vertices
     return np.concatenate((rows[: part.vertices], rows[end - part.outgoing : end]))
 

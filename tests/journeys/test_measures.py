@@ -173,12 +173,13 @@ def test_the_diameter_over_many_blocks_of_sources():
     assert tcgraph.reachability(graph).diameter == tcgraph.arrival_matrix(graph).max() - graph.times[0]
 
 
-def test_the_diameter_is_found_once_and_only_when_read(monkeypatch):
+def test_only_a_backward_count_runs_again_for_the_diameter_once_it_is_read(monkeypatch):
     calls = []
-    monkeypatch.setattr("tcgraph.journeys.reach.temporal_diameter", lambda *_: calls.append(1) or 7)
-    found = tcgraph.reachability(PATH)
+    monkeypatch.setattr("tcgraph.journeys.reach.last_first_arrival", lambda *_: calls.append(1) or 8)
+    assert tcgraph.reachability(PATH).diameter == 4
+    found = tcgraph.reachability(PATH, targets="d")
     assert found == Reachability(found.pairs, found.connected, found.by_vertex, found.possible)
-    assert "pairs=6" in repr(found)
+    assert "pairs=3" in repr(found)
     assert not calls
     assert [found.diameter, found.diameter, len(calls)] == [7, 7, 1]
 

@@ -55,8 +55,8 @@ def test_a_set_is_a_name_an_attribute_or_many_and_never_empty():
 def test_the_work_follows_the_smaller_set(monkeypatch):
     from tcgraph.engine import all_pairs
 
-    graph, blocks, swept = random_graph(0, 1500, 6000, times=50), [], all_pairs.swept_block
-    monkeypatch.setattr(all_pairs, "swept_block", lambda *task: blocks.append(task) or swept(*task))
+    graph, blocks, swept = random_graph(0, 1500, 6000, times=50), [], all_pairs.joined_by_sweep
+    monkeypatch.setattr(all_pairs, "joined_by_sweep", lambda *task: blocks.append(task) or swept(*task))
     counts = tcgraph.reachability(graph).by_vertex
     assert len(blocks) == 3
     assert tcgraph.reachability(graph, targets="7").pairs == counts[7].reached_by

@@ -41,7 +41,8 @@ def test_a_direct_sweep_reaches_whom_a_pass_from_each_source_does(seed):
     graph = graph_with_turnover(seed)
     assert sweeps_directly(graph, Rule())
     stream = unrolled_stream(graph, Rule())
-    sources, rows = directly_swept_block(graph, np.arange(seed % 3, len(graph.names)))
+    everyone = np.ones(len(graph.names), np.bool_)
+    sources, rows, _ = directly_swept_block(graph, np.arange(seed % 3, len(graph.names)), everyone)
     bits = np.unpackbits(rows.view(np.uint8), axis=1, bitorder="little")
     for place, source in enumerate(sources):
         assert set(np.flatnonzero(bits[:, place])) == {source, *earliest_tree(stream, source).found}
@@ -63,6 +64,7 @@ def test_a_sweep_of_the_labels_keeps_the_steps_of_a_tangled_instant_apart(seed):
     sweep, stream = label_sweep(graph, Rule()), unrolled_stream(graph, Rule())
     assert len(sweep.tangles) > 1
     for block in label_blocks(sweep, np.arange(len(graph.names)), ONE_THREAD)[0]:
-        bits = np.unpackbits(swept_labels(sweep, block)[1].view(np.uint8), axis=1, bitorder="little")
+        rows = swept_labels(sweep, block, np.ones(len(graph.names), np.bool_)).rows
+        bits = np.unpackbits(rows.view(np.uint8), axis=1, bitorder="little")
         for place, source in enumerate(block):
             assert set(np.flatnonzero(bits[:, place])) == {source, *earliest_tree(stream, source).found}

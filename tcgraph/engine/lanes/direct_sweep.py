@@ -4,18 +4,14 @@ Most labels bring their head nothing new, so this sweep only compares two rows f
 gain, the gain is held in a second row until the instant is over, as the strict rule demands.
 """
 
-from collections.abc import Callable
-from typing import Any, cast
-
-import numba
 import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic
 
-from tcgraph.engine.sweep import seeded_rows
+from tcgraph.engine.edge_stream import NO_ARC
+from tcgraph.engine.sweep import Joined, seeded_rows
 from tcgraph.graph import TemporalGraph, departure_ticks, has_durations
 from tcgraph.rule import STRICT, Rule
-from tcgraph.runtime.kernels import BLOCK_BITS, BLOCK_WORDS, Array, inlined, kernel, merge_row, unsigned
+from tcgraph.runtime.bit_rows import row_exceeds, rows_differ
+from tcgraph.runtime.kernels import BLOCK_BITS, Array, inlined, kernel, merge_row, unsigned
 
 _LABELS_BETWEEN_CHECKS = 4096
 _KEEP_ALL = -1
@@ -27,38 +23,16 @@ def sweeps_directly(graph: TemporalGraph, rule: Rule) -> bool:
     return len(graph.names) <= BLOCK_BITS and rule == STRICT and not has_durations(graph)
 
 
-def directly_swept_block(graph: TemporalGraph, sources: Array) -> tuple[Array, Array]:
-    """Sweep one block. Return its sources, and for each vertex the bits of those that reach it."""
+def directly_swept_block(graph: TemporalGraph, sources: Array, is_target: Array) -> Joined:
+    """Sweep one block of sources."""
     vertices = len(graph.names)
     rows = seeded_rows(2 * vertices + 1, sources)
     rows[vertices:-1] = rows[:vertices]
     rows[-1] = np.bitwise_or.reduce(rows[sources])
     gainers, is_gainer = np.empty(vertices, np.int32), np.zeros(vertices, np.bool_)
     labels = graph.sources, graph.targets, departure_ticks(graph)
-    _spread_directly(*labels, not graph.directed, rows, gainers, is_gainer)
-    return sources, rows[:vertices]
-
-
-def _row_test(combine: Callable[[Any, Any, Any], Any]) -> Callable[[Array, int, int], bool]:
-    """A test of two rows in vector instructions: whether what `combine` makes of them has any bit."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        block = ir.VectorType(ir.IntType(64), BLOCK_WORDS)
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        first = builder.bitcast(array.data, block.as_pointer())
-        one, other = (builder.load(builder.gep(first, [row]), align=8) for row in arguments[1:])
-        is_set = builder.icmp_unsigned("!=", combine(builder, one, other), block(None))
-        words = builder.bitcast(is_set, ir.IntType(BLOCK_WORDS))
-        return builder.icmp_unsigned("!=", words, words.type(0))
-
-    def typed(_context: Any, rows: Any, one: Any, other: Any) -> Any:
-        return numba.boolean(rows, numba.int64, numba.int64), emit
-
-    return cast(Callable[[Array, int, int], bool], intrinsic(typed))
-
-
-_rows_differ = _row_test(lambda builder, one, other: builder.xor(one, other))
-_row_exceeds = _row_test(lambda builder, one, other: builder.xor(builder.or_(one, other), other))
+    last = _spread_directly(*labels, not graph.directed, rows, gainers, is_gainer, is_target)
+    return Joined(sources, rows[:vertices], last)
 
 
 @kernel
@@ -70,10 +44,12 @@ def _spread_directly(
     rows: Array,
     gainers: Array,
     is_gainer: Array,
-) -> None:
+    is_target: Array,
+) -> int:
     """Take the labels in order, and stop early once every vertex has all the bits of the last row.
 
-    The other `rows` form two halves, which come in equal. `is_gainer` comes in all false.
+    The other `rows` form two halves, which come in equal. `is_gainer` comes in all false. Returns a label
+    of the last instant in which a target gained a bit, or NO_ARC.
 
     Invariant: row `v` has the sources that reach `v` before the instant of `label`, and row
     `vertices + v` those that reach it by the labels so far. They differ only for the first `count`
@@ -81,6 +57,7 @@ def _spread_directly(
     """
     vertices = len(gainers)
     label = full = 0
+    last = NO_ARC
     while label < len(ticks) and full < vertices:
         high = min(label + _LABELS_BETWEEN_CHECKS, len(ticks))
         while label < high:
@@ -99,18 +76,20 @@ def _spread_directly(
                 label += 1
             for place in range(count):
                 vertex = unsigned(gainers[place])
-                merge_row(rows, vertices + vertex, vertex, _KEEP_ALL)
+                gained = merge_row(rows, vertices + vertex, vertex, _KEEP_ALL)
+                last = label - 1 if gained & is_target[vertex] else last
                 is_gainer[vertex] = False
-        while full < vertices and not _row_exceeds(rows, 2 * vertices, full):
+        while full < vertices and not row_exceeds(rows, 2 * vertices, full):
             full += 1
+    return last
 
 
 @inlined
 def _has_news(rows: Array, tail: int, head: int, both_ways: bool) -> bool:
     """Whether the tail's row has a bit that the head's lacks or, if `both_ways`, the other way round."""
     if both_ways:
-        return _rows_differ(rows, unsigned(tail), unsigned(head))
-    return _row_exceeds(rows, unsigned(tail), unsigned(head))
+        return rows_differ(rows, unsigned(tail), unsigned(head))
+    return row_exceeds(rows, unsigned(tail), unsigned(head))
 
 
 @inlined

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tcgraph.engine.edge_stream import NO_ARC
-from tcgraph.engine.lanes.programs import LaneProgram
-from tcgraph.engine.lanes.vectors import LANES, carry, lane_rows, program_that_fits, seed, shorten
+from tcgraph.engine.lanes.programs import LaneProgram, program_that_fits
+from tcgraph.engine.lanes.vectors import LANES, carry, lane_rows, seed, shorten
 from tcgraph.engine.lanes.waiting import NO_LABEL
 from tcgraph.graph import TemporalGraph, arrival_ticks, departure_ticks, has_durations
 from tcgraph.rule import Rule
@@ -57,7 +57,7 @@ def timed_program(graph: TemporalGraph, rule: Rule, workers: Workers) -> Timed |
             departures, arrivals = departures // step, arrivals // step
         mark = np.int32(2**30) if extent // step < 2**30 else np.int64(2**62)
         unit = step / (MICROSECONDS if graph.time_kind is TimeKind.DATETIME else 1)
-    program = program_that_fits(graph, rule, workers, mark.itemsize)
+    program = program_that_fits(graph, rule, workers, LANES, LANES * mark.itemsize)
     if program is None:
         return None
     return Timed(program, departures.astype(mark.dtype), arrivals.astype(mark.dtype), mark, unit)  # type: ignore[arg-type]

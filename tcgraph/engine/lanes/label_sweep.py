@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcgraph.engine.edge_stream import cached_index
-from tcgraph.engine.sweep import seeded_rows
+from tcgraph.engine.edge_stream import NO_ARC, cached_index
+from tcgraph.engine.sweep import Joined, seeded_rows
 from tcgraph.graph import TemporalGraph, departure_ticks, has_durations
 from tcgraph.rule import STRICT, Rule
 from tcgraph.runtime.kernels import BLOCK_BITS, BLOCK_WORDS, Array, kernel, merge_row, unsigned
@@ -60,13 +60,14 @@ def label_blocks(sweep: LabelSweep, sources: Array, workers: Workers) -> tuple[l
     return blocks, ONE_THREAD if is_small and not workers.is_remote else workers
 
 
-def swept_labels(sweep: LabelSweep, sources: Array) -> tuple[Array, Array]:
-    """Sweep one block. Return its sources, and for each vertex the bits of those that reach it."""
+def swept_labels(sweep: LabelSweep, sources: Array, is_target: Array) -> Joined:
+    """Sweep one block of sources."""
     vertices = len(sweep.first_out)
     longest = int(np.diff(sweep.tangles).max())
     rows = seeded_rows(vertices + longest, sources)
-    _spread_labels(sweep, int(sweep.first_out[sources].min()), rows, np.bitwise_or.reduce(rows[sources]))
-    return sources, rows[:vertices]
+    first, everyone = int(sweep.first_out[sources].min()), np.bitwise_or.reduce(rows[sources])
+    last = _spread_labels(sweep, first, rows, everyone, is_target)
+    return Joined(sources, rows[:vertices], last)
 
 
 @kernel
@@ -92,16 +93,17 @@ def _find_tangles(sweep: LabelSweep, ticks: Array, entered_in: Array) -> int:
 
 
 @kernel
-def _spread_labels(sweep: LabelSweep, first: int, rows: Array, everyone: Array) -> None:
+def _spread_labels(sweep: LabelSweep, first: int, rows: Array, everyone: Array, is_target: Array) -> int:
     """Take the labels from `first` on, and stop early once every vertex has all the bits of `everyone`.
 
     The last of the `tangles` is an empty one at the end. The rows after those of the vertices are spare.
+    Returns the last label by which a target gained a bit, or NO_ARC.
 
     Invariant: a tangled instant copies all its tails' rows before it writes any, so every label reads
     its tail's row as it was before the instant. The first `full` vertices have all the bits.
     """
     vertices = len(sweep.first_out)
-    full = 0
+    full, last = 0, NO_ARC
     for tangle in range(len(sweep.tangles)):
         low = sweep.tangles[tangle, 0]
         high = sweep.tangles[tangle, 1]
@@ -110,12 +112,14 @@ def _spread_labels(sweep: LabelSweep, first: int, rows: Array, everyone: Array) 
             tails = sweep.tails[first:end]
             heads = sweep.heads[first:end]
             for step in range(len(tails)):
-                merge_row(rows, tails[step], heads[step], _KEEP_ALL)
+                head = unsigned(heads[step])
+                gained = merge_row(rows, tails[step], head, _KEEP_ALL)
+                last = first + step if gained & is_target[head] else last
             first = end
             missing = 0
             while missing == 0:
                 if full == vertices:
-                    return
+                    return last
                 for word in range(BLOCK_WORDS):
                     missing |= everyone[word] & ~rows[full, word]
                 full += missing == 0
@@ -123,5 +127,7 @@ def _spread_labels(sweep: LabelSweep, first: int, rows: Array, everyone: Array) 
             for label in range(low, high):
                 merge_row(rows, sweep.tails[label], vertices + label - low, 0)
             for label in range(low, high):
-                merge_row(rows, vertices + label - low, sweep.heads[label], _KEEP_ALL)
+                gained = merge_row(rows, vertices + label - low, sweep.heads[label], _KEEP_ALL)
+                last = label if gained & is_target[sweep.heads[label]] else last
             first = high
+    return last

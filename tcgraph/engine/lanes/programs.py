@@ -6,6 +6,7 @@ import numpy as np
 
 from tcgraph import time
 from tcgraph.engine.edge_stream import (
+    NEVER,
     EdgeStream,
     backward,
     cached_index,
@@ -14,13 +15,20 @@ from tcgraph.engine.edge_stream import (
     only,
     sorted_stream,
 )
-from tcgraph.engine.instants import unrolled
-from tcgraph.engine.lanes.waiting import NO_LABEL, waiting_operations
+from tcgraph.engine.instants import in_rounds, longest_chains, unrolled
+from tcgraph.engine.lanes.waiting import MOST_BYTES_AN_ARC, NO_LABEL, waiting_operations
 from tcgraph.engine.row_program import COPY
-from tcgraph.engine.sweep import sweep_of
+from tcgraph.engine.sweep import sweep_as_listed
 from tcgraph.graph import TemporalGraph, arrival_ticks, departure_ticks
 from tcgraph.rule import Rule, resolved_limits
 from tcgraph.runtime.kernels import Array
+from tcgraph.runtime.memory import memory_budget
+from tcgraph.runtime.workers import Workers
+
+# With free waiting: its place in the stream, two operations, and what it takes to build them.
+_BYTES_A_LISTED_ARC = 64
+# Kernels number the arcs, and their operations, in 32 bits.
+_MOST_LISTED_ARCS = NEVER // 8
 
 
 class LaneProgram(NamedTuple):
@@ -44,7 +52,7 @@ class LaneProgram(NamedTuple):
     seed rows, and `first_operations` says where it does. A block may skip all before its first source's.
 
     Where arcs chain within an instant (`has_instant_arcs`), the program keeps who arrives when and from
-    which departure, but not the fewest steps.
+    which departure. It keeps the fewest steps only under `max_steps`, and only up to that limit.
     """
 
     vertices: int
@@ -58,6 +66,30 @@ class LaneProgram(NamedTuple):
     first_operations: Array
 
 
+def program_that_fits(
+    graph: TemporalGraph, rule: Rule, workers: Workers, lanes: int, row_bytes: int, backwards: bool = False
+) -> LaneProgram | None:
+    """The lane program, or None if it and each worker's rows would pass the memory budget.
+
+    A worker follows `lanes` sources at once. It needs `row_bytes` for each row, and again for each vertex.
+    """
+    rounds, waits = _rounds_by_label(graph, rule), rule.max_wait is not None
+    if rounds is not None:
+        listed = int(rounds.sum(dtype=np.int64))
+    elif waits:
+        # Within an instant, a non-strict arc is listed up to four times.
+        listed = len(graph) * (1 if rule.strict else 4)
+    else:
+        listed = 0  # It is the sweep's own index, which the budget allows any graph.
+    listed *= 1 if graph.directed else 2
+    room = memory_budget() - listed * (MOST_BYTES_AN_ARC if waits else _BYTES_A_LISTED_ARC)
+    if room < 0 or listed > _MOST_LISTED_ARCS:
+        return None
+    program = lane_program(graph, rule, backwards)
+    at_once = min(workers.count, -(-len(program.sources) // lanes))
+    return program if at_once * (program.rows + program.vertices) * row_bytes <= room else None
+
+
 def lane_program(graph: TemporalGraph, rule: Rule, backwards: bool = False) -> LaneProgram:
     """The graph's lane program, built once. If `backwards`, journeys run from their ends to their starts.
 
@@ -67,6 +99,10 @@ def lane_program(graph: TemporalGraph, rule: Rule, backwards: bool = False) -> L
     def build() -> LaneProgram:
         stream = backward(edge_stream_of(graph, rule)) if backwards else edge_stream_of(graph, rule)
         wait = resolved_limits(rule, graph.time_kind).get("max_wait")
+        if (rounds := _rounds_by_label(graph, rule)) is not None:
+            stream = in_rounds(stream, rounds.take(stream.labels))
+        elif has_instant_arcs(stream):
+            stream = unrolled(stream) if wait is None else _with_round_trips(unrolled(stream))
         return _with_free_waiting(stream) if wait is None else _with_max_wait(graph, stream, wait, backwards)
 
     return cached_index(graph, rule, f"lane program {backwards}", build)
@@ -80,9 +116,27 @@ def from_sources(program: LaneProgram, sources: Array) -> LaneProgram:
     )
 
 
+def _rounds_by_label(graph: TemporalGraph, rule: Rule) -> Array | None:
+    """How often to list each label so that chains within an instant keep their fewest steps.
+
+    It is None if no steps are counted, or no arcs chain. The numbers serve backward too.
+    """
+    max_steps = resolved_limits(rule, graph.time_kind).get("max_steps")
+    if max_steps is None or not has_instant_arcs(stream := edge_stream_of(graph, rule)):
+        return None
+
+    def build() -> Array:
+        rounds = np.zeros(len(graph), np.int32)
+        chains = longest_chains(stream, round_trips=rule.max_wait is not None)
+        rounds[stream.labels] = np.minimum(chains, min(max_steps, NEVER))
+        return rounds
+
+    return cached_index(graph, rule, "rounds", build)
+
+
 def _with_free_waiting(stream: EdgeStream) -> LaneProgram:
     """The sweep's row program, in which a vertex's row is its seed row too."""
-    sweep = sweep_of(stream)
+    sweep = sweep_as_listed(stream)
     program = sweep.program
     copies = program.arcs == COPY
     labels = sweep.labels.take(program.arcs)
@@ -102,8 +156,6 @@ def _with_free_waiting(stream: EdgeStream) -> LaneProgram:
 
 def _with_max_wait(graph: TemporalGraph, stream: EdgeStream, wait: int, backwards: bool) -> LaneProgram:
     """The program in which a departure sees only what arrived in the `wait` ticks before it."""
-    if has_instant_arcs(stream):
-        stream = _with_round_trips(unrolled(stream))
     departures = departure_ticks(graph).take(stream.labels)
     arrivals = arrival_ticks(graph).take(stream.labels)
     if backwards:  # ~ reverses the order of ticks, and cannot overflow as a minus can

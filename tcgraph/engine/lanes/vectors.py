@@ -13,32 +13,11 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tcgraph.engine.lanes.programs import LaneProgram, lane_program
-from tcgraph.engine.lanes.waiting import MOST_BYTES_AN_ARC
-from tcgraph.graph import TemporalGraph
-from tcgraph.rule import Rule
 from tcgraph.runtime.kernels import Array, inlined
-from tcgraph.runtime.memory import memory_budget
-from tcgraph.runtime.workers import Workers
 
 LANES = 32
 _CACHE_LINE = 64
 _INDEX = ir.IntType(32)
-
-
-def program_that_fits(
-    graph: TemporalGraph, rule: Rule, workers: Workers, lane_bytes: int, backwards: bool = False
-) -> LaneProgram | None:
-    """The lane program, or None if it and each worker's rows would pass the memory budget."""
-    room = memory_budget()
-    if rule.max_wait is not None:
-        # Within an instant, a non-strict arc is listed up to four times.
-        room -= len(graph) * (1 if graph.directed else 2) * (1 if rule.strict else 4) * MOST_BYTES_AN_ARC
-    if room < 0:
-        return None
-    program = lane_program(graph, rule, backwards)
-    needed = workers.count * (program.rows + program.vertices) * LANES * lane_bytes
-    return program if needed <= room else None
 
 
 def lane_rows(count: int, dtype: np.dtype[Any]) -> Array:

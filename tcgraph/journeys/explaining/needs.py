@@ -145,7 +145,7 @@ class Needs:
 def _rows_reached(sweep: Sweep, sources: Array) -> Array:
     """For each vertex, the sources that reach it. Bit `i` is `sources[i]`, so two sweeps can be compared."""
     rows = seeded_rows(sweep.program.rows, sources)
-    spread(sweep.program, 0, rows, np.bitwise_or.reduce(rows[sources]), None)
+    spread(sweep.program, 0, rows, np.bitwise_or.reduce(rows[sources]), None, None)
     return rows
 
 
