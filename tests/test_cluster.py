@@ -26,6 +26,7 @@ def cluster():
 def test_a_cluster_gives_the_same_answers(cluster):
     there = {"scheduler": cluster.scheduler_address}
     assert tcgraph.reachability(GRAPH, **there) == tcgraph.reachability(GRAPH)
+    assert tcgraph.reachability(GRAPH, **there).diameter == tcgraph.reachability(GRAPH).diameter > 0
     assert tcgraph.reachability(GRAPH, rule=Rule(max_wait=40), **there) == tcgraph.reachability(
         GRAPH, rule=Rule(max_wait=40)
     )

@@ -34,20 +34,19 @@ def reached_block(program: LaneProgram, block: slice, is_target: Array) -> Joine
     filled[seeds] = filled[sources] = True
     first = program.first_operations[block.start]
     operations = program.reads[first:], program.writes[first:], program.replaces[first:]
-    latest = np.full(2, -1)
-    _run(*operations, rows, filled, target_rows(program.rows, is_target), latest)
-    last = latest[1]
+    gained = np.zeros(len(program.reads) - first, np.bool_)
+    last = _run(*operations, rows, filled, gained, target_rows(program.rows, is_target))
     return Joined(sources, rows[: program.vertices], NO_ARC if last < 0 else program.labels[first + last])
 
 
 @kernel
 def _run(
-    reads: Array, writes: Array, replaces: Array, rows: Array, filled: Array, watched: Array, latest: Array
-) -> None:
+    reads: Array, writes: Array, replaces: Array, rows: Array, filled: Array, gained: Array, watched: Array
+) -> int:
     """Run these operations on `rows`. Where journeys die out, most read an empty row and touch none.
 
-    `latest[1]` becomes the last operation by which a `watched` row gained a bit. The others go to
-    `latest[0]`, since a branch here would often be mispredicted.
+    Returns the last operation by which a `watched` row gained a bit, or -1. `gained` comes in all false:
+    looking through it afterwards is quicker than a test at each operation.
 
     Invariant: a row that is not `filled` stands for no bits, whatever it holds. A vertex's row is never
     replaced, so it holds just what it stands for.
@@ -57,8 +56,11 @@ def _run(
         write = unsigned(writes[operation])
         keeps = filled[write] & ~replaces[operation]
         if filled[read]:
-            gained = merge_row(rows, read, write, -1 if keeps else 0)
-            latest[unsigned(gained & watched[write])] = operation
+            gained[operation] = merge_row(rows, read, write, -1 if keeps else 0)
             filled[write] = True
         else:
             filled[write] = keeps
+    for operation in range(len(reads) - 1, -1, -1):
+        if gained[operation] & watched[unsigned(writes[operation])]:
+            return operation
+    return -1
