@@ -123,13 +123,13 @@ def centrality(
     ------
     InputError
         If the rule cannot be honoured, `by` is no attribute, or a pair has too many shortest journeys
-        to count. If `damping` is out of range, or so large that Katz scores exceed 10^308.
+        to count. If `damping` is out of range, or so large that Katz scores exceed 10^308. If betweenness
+        under `max_wait` does not fit the memory budget.
 
     Notes
     -----
     The time is linear in the labels for each source. Betweenness is summed backward, as Brandes does for
-    static graphs, for 32 sources at once. Under `max_wait` it takes one at a time and costs a further
-    factor, the logarithm of the most labels that leave one vertex within one wait.
+    static graphs, for 32 sources at once, with or without `max_wait`.
 
     PageRank (Rozenshtein and Gionis, 2016) and Katz (Béres and others, 2018) take one pass in all.
     For these and betweenness, `reached_all_by` is found as rows are read: by a pass for each of the first

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from tcgraph.engine.lanes import vectors
-from tcgraph.engine.lanes.vectors import _Vectors, lane_rows
+from tcgraph.engine.lanes.vectors import Vectors, lane_rows
 from tcgraph.runtime.kernels import Array
 
 LANES = vectors.LANES
@@ -31,11 +31,11 @@ def lane_batches(sources: int) -> list[range]:
     return [range(low, min(low + size, sources)) for low in range(0, sources, size)]
 
 
-def _load(emitter: _Vectors, rows: Any, row: Any) -> Any:
+def _load(emitter: Vectors, rows: Any, row: Any) -> Any:
     return emitter.builder.load(emitter.place(rows, row), align=4)
 
 
-def _raised(emitter: _Vectors, rows: Any, row: Any, added: Any) -> Any:
+def _raised(emitter: Vectors, rows: Any, row: Any, added: Any) -> Any:
     return emitter.builder.add(_load(emitter, rows, row), emitter.in_every_lane(added))
 
 
@@ -47,7 +47,7 @@ def _mask(builder: Any, comparison: str, left: Any, right: Any) -> Any:
 def _between_rows(comparison: str) -> Callable[[Array, int, int, int], int]:
     def typed(_context: Any, rows: Any, left: Any, added: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            emitter = _Vectors(context, builder, signature.args[0])
+            emitter = Vectors(context, builder, signature.args[0])
             rows, left, added, right = arguments
             return _mask(
                 builder, comparison, _raised(emitter, rows, left, added), _load(emitter, rows, right)
@@ -60,7 +60,7 @@ def _between_rows(comparison: str) -> Callable[[Array, int, int, int], int]:
 
 def _other_than(_context: Any, rows: Any, row: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        emitter = _Vectors(context, builder, signature.args[0])
+        emitter = Vectors(context, builder, signature.args[0])
         rows, row, number = arguments
         return _mask(builder, "!=", _load(emitter, rows, row), emitter.in_every_lane(number))
 
@@ -69,7 +69,7 @@ def _other_than(_context: Any, rows: Any, row: Any, number: Any) -> Any:
 
 def _copy_lanes(_context: Any, rows: Any, read: Any, added: Any, write: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        emitter = _Vectors(context, builder, signature.args[0])
+        emitter = Vectors(context, builder, signature.args[0])
         rows, read, added, write, lanes = arguments
         chosen = builder.bitcast(builder.trunc(lanes, ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
         value = builder.select(chosen, _raised(emitter, rows, read, added), _load(emitter, rows, write))

@@ -40,7 +40,7 @@ def seed(rows: Array, filled: Array, seeds: Array, nothing: float, mark: float) 
         rows[seeds[lane], lane] = mark
 
 
-class _Vectors:
+class Vectors:
     """Emits instructions on whole rows, for arrays of one Numba type."""
 
     def __init__(self, context: Any, builder: Any, array_type: Any) -> None:
@@ -80,7 +80,7 @@ def _carry(
     _context: Any, rows: Any, read: Any, write: Any, keeps: Any, cap: Any, cost: Any, floor: Any
 ) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors = _Vectors(context, builder, signature.args[0])
+        vectors = Vectors(context, builder, signature.args[0])
         rows, read, write, keeps, cap, cost, floor = arguments
         value = vectors.subtract(vectors.capped(rows, read, cap), vectors.in_every_lane(cost))
         vectors.merge(">", value, vectors.place(rows, write), keeps)
@@ -95,7 +95,7 @@ def _shorten(
     _context: Any, rows: Any, read: Any, spans: Any, write: Any, keeps: Any, cap: Any, arrival: Any
 ) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors = _Vectors(context, builder, signature.args[0])
+        vectors = Vectors(context, builder, signature.args[0])
         rows, read, spans, write, keeps, cap, arrival = arguments
         value = vectors.subtract(vectors.in_every_lane(arrival), vectors.capped(rows, read, cap))
         vectors.merge("<", value, vectors.place(spans, write), keeps)

@@ -12,6 +12,7 @@ from numba.extending import intrinsic
 from tcgraph.engine.row_program import COPY
 from tcgraph.pruning.arrivals.covering import Deadlines
 from tcgraph.pruning.arrivals.query_program import QueryProgram
+from tcgraph.runtime.bit_rows import row_exceeds
 from tcgraph.runtime.kernels import BLOCK_WORDS, Array, inlined, kernel, unsigned
 
 SPARE = 1
@@ -134,29 +135,16 @@ def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any, row
     return builder.gep(builder.bitcast(array.data, block.as_pointer()), [row])
 
 
-def _are_unequal(builder: Any, left: Any, right: Any) -> Any:
-    words = builder.bitcast(builder.icmp_unsigned("!=", left, right), ir.IntType(BLOCK_WORDS))
-    return builder.icmp_unsigned("!=", words, words.type(0))
-
-
 def _typed_unite(_context: Any, rows: Any, target: Any, first: Any, second: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         places = [_row_pointer(context, builder, signature, arguments, row) for row in arguments[1:]]
         old = builder.load(places[1], align=8)
         new = builder.or_(old, builder.load(places[2], align=8))
         builder.store(new, places[0], align=8)
-        return _are_unequal(builder, old, new)
+        words = builder.bitcast(builder.icmp_unsigned("!=", old, new), ir.IntType(BLOCK_WORDS))
+        return builder.icmp_unsigned("!=", words, words.type(0))
 
     return numba.boolean(rows, numba.int64, numba.int64, numba.int64), emit
-
-
-def _typed_adds_to(_context: Any, rows: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        places = [_row_pointer(context, builder, signature, arguments, row) for row in arguments[1:]]
-        added, old = (builder.load(place, align=8) for place in places)
-        return _are_unequal(builder, old, builder.or_(old, added))
-
-    return numba.boolean(rows, numba.int64, numba.int64), emit
 
 
 def _typed_pick(_context: Any, condition: Any, first: Any, second: Any) -> Any:
@@ -172,8 +160,6 @@ def _typed_pick(_context: Any, condition: Any, first: Any, second: Any) -> Any:
 _pick = cast(Callable[[bool, int, int], int], intrinsic(_typed_pick))
 # _unite(rows, target, first, second): rows[target] = rows[first] | rows[second]. True if `second` adds a bit.
 _unite = cast(Callable[[Array, int, int, int], bool], intrinsic(_typed_unite))
-# _adds_to(rows, first, second): whether rows[first] has a bit that rows[second] lacks.
-_adds_to = cast(Callable[[Array, int, int], bool], intrinsic(_typed_adds_to))
 
 
 @inlined
@@ -198,7 +184,7 @@ def brings_a_query(steps: Steps, state: SweepState, block: int, label: int, low:
         if steps.labels[unsigned(step)] == label:
             read = steps.reads[unsigned(step)] * blocks + block
             write = steps.writes[unsigned(step)] * blocks + block
-            brings |= _adds_to(state.rows, read, write)
+            brings |= row_exceeds(state.rows, read, write)
     return brings
 
 
@@ -296,7 +282,7 @@ def _run_with_and_without(
     target = state.scratch + 2 * write
     changed = _unite(state.rows, target, old_with, read_with)
     changed |= _unite(state.rows, target + 1, old_without, read_without)
-    differs = int(_adds_to(state.rows, target, target + 1))
+    differs = int(row_exceeds(state.rows, target, target + 1))
     # If nothing reads this copy again, its difference can do no harm.
     expired = int(steps.last_reads[unsigned(step)] & (read_mark == mark + 1))
     state.marks[unsigned(read)] = read_mark - expired
