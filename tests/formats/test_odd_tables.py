@@ -42,3 +42,14 @@ def test_networkx_keeps_the_end_to_which_a_property_refers():
     assert ends(tcgraph.from_networkx(tcgraph.to_networkx(graph), properties="first_role")) == [
         ("zoe", "amy")
     ]
+
+
+@pytest.mark.parametrize("ends", ["node1,node2", "source,target"])
+def test_ends_that_the_header_names_may_look_like_times(saved, ends):
+    graph = tcgraph.read(saved(f"seen,{ends},kept,timestamp\nyes,3:16,1:10,no,7\nno,1:10,2:20,yes,9\n"))
+    assert (set(graph.names), graph.times.tolist()) == ({"3:16", "1:10", "2:20"}, [7, 9])
+
+
+def test_a_graph_with_no_label_keeps_its_decimal_times_through_pandas():
+    graph = tcgraph.TemporalGraph.from_arrays(["a"], ["b"], [0.5]).window(1, 2)
+    assert tcgraph.from_pandas(tcgraph.to_pandas(graph)).time_kind is graph.time_kind

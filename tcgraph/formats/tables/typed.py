@@ -162,6 +162,8 @@ def _polars_column(name: str, column: Any) -> pl.Series:
         return _polars_column(name, column.dt.tz_convert(None)).dt.replace_time_zone("UTC")
     if type(column.dtype).__module__.startswith("numpy") and column.dtype.kind in "biufmM":
         values = column.to_numpy()
+        if values.dtype.kind == "f" and column.isna().all():
+            return pl.Series(name, values, nan_to_null=True)
         in_seconds = values.dtype.kind in "mM" and values.dtype.name.endswith("[s]")
         return pl.Series(name, values.astype(f"{values.dtype.kind}8[ms]") if in_seconds else values)
     values = [

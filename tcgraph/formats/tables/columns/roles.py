@@ -166,7 +166,10 @@ def _found_roles(table: Table, taken: list[int]) -> Roles:
     if is_own := vocabulary.is_own_header(table.header):
         ends, times = (0, 1), [profiles[2]]
     else:
-        ends = _headed_ends(table, [p for p in free if not (p.is_date or p.is_clock)], choices)
+        untimely = [p for p in free if not (p.is_date or p.is_clock)]
+        # Names may look like times, as the verse 3:16 does.
+        vertices = [p for p in free if vocabulary.names_only_a_vertex(table.heading(p.position))]
+        ends = _headed_ends(table, untimely, choices) or _headed_ends(table, vertices, choices)
         times = timing.headed_times(table, [p for p in free if p.position not in (ends or ())])
     date, clock = _date_and_clock([p for p in free if p.position not in (ends or ())], times)
     if date and clock:

@@ -27,6 +27,7 @@ _TARGETS = _set(
     "resp responder called"
 )
 _SIDES = ({"1", "2"}, {"0", "1"}, {"a", "b"}, {"i", "j"}, {"u", "v"}, {"x", "y"}, {"left", "right"})
+_VERTEX_WORDS = _set("source src target tgt dst sender recipient receiver node vertex id")
 _MOMENTS = _set("time t timestamp datetime ts unixtime unixts epoch when zeit temps tiempo")
 _DATES = _set("date datum fecha created sent departure depart dep tstart onset")
 _STEPS = _set("start begin at day year month week hour minute second seconds step timestep tick frame round")
@@ -151,6 +152,11 @@ def names_place(heading: str) -> bool:
 def time_unit(heading: str) -> str | None:
     """The part of a date or of a time of day that the heading names, such as `month`."""
     return _UNITS.get("".join(words(heading)))
+
+
+def names_only_a_vertex(heading: str) -> bool:
+    """Whether it could head no time, as `source` and `node2` could not, but `from` could."""
+    return bool(found := set(words(heading)) - set().union(*_SIDES)) and found <= _VERTEX_WORDS
 
 
 def names_row_numbers(heading: str) -> bool:
