@@ -72,7 +72,8 @@ def _with_columns_if_asked(function, subject, **options):
     try:
         return _quietly(function, subject, **options)
     except InputError as error:
-        if "a source, a target and a time." not in str(error):
+        # Dates under these two headings could be an interval's.
+        if "a source, a target and a time." not in str(error) and "('From' and 'To' at" not in str(error):
             raise
     return _quietly(function, subject, columns=[1, 2, 3], **options)
 
