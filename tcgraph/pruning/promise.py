@@ -59,7 +59,7 @@ class Promise:
         return problem.pairs - problem.objective.pairs_joined_by(rest, problem.workers)
 
     def _losses_of_single_labels(self, kept: Mask) -> Array:
-        """One dominator pass for each source tests them all. A group of several labels gets 0."""
+        """One dominator pass for each 32 sources tests them all. A group of several labels gets 0."""
         from tcgraph.pruning.survival import pairs_lost
 
         problem, terms = self._problem, self._problem.terms

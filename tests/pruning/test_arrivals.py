@@ -245,3 +245,12 @@ def test_dropping_in_stretches_keeps_what_one_pass_keeps(monkeypatch, slacks, st
     done_again = len({id(kept) for _, _, _, kept, *_ in sweeps}) - 2
     assert len(sweeps) - done_again > 3
     assert done_again > 0 or slacks > 0
+
+
+@pytest.mark.parametrize(("directed", "longest", "vertices"), [(False, 0, 30), (True, 5, 12), (False, 3, 60)])
+def test_queries_of_many_blocks_that_share_a_label_keep_their_deadlines(directed, longest, vertices):
+    graph = random_graph(7, vertices, 4000, times=900, directed=directed, longest=longest)
+    result = pruned(graph, True, "timetable", 200)[0]
+    assert result.reason is None
+    sample = random.Random(0).sample(np.flatnonzero(result.kept).tolist(), 15)
+    assert_each_is_needed(problem_for(graph, True, "timetable", 200), result.kept, sample)

@@ -8,8 +8,8 @@ arrival plus the slack is their *deadline*. The promise is that the labels kept 
 `deadlines`:
 
 1. Cover (`covering`): add foremost journeys until every deadline is met.
-2. Drop (`thinning`, `stretches`, `dropping`, `stranding`, `trial`): remove each label that no deadline
-   needs, dear ones first.
+2. Drop (`thinning`, `stretches`, `dropping`, `trial`, and its short cuts `stranding` and `delays`):
+   remove each label that no deadline needs, dear ones first.
 3. Verify (`verifying`): compare the two graphs afresh. The caller asks for this, by `ArrivalPromise`.
 
 `window_bound` is one of the lower bounds. The folder may use a pruning's problem and terms, engine/, the

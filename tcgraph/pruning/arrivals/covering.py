@@ -1,5 +1,6 @@
 """Step 1, cover: add a foremost journey wherever the labels chosen so far miss a deadline."""
 
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from tcgraph.pruning.arrivals.deadlines import (
 )
 from tcgraph.pruning.arrivals.query_program import QueryProgram
 from tcgraph.runtime import progress
-from tcgraph.runtime.kernels import BLOCK_WORDS, Array, kernel
+from tcgraph.runtime.kernels import BLOCK_WORDS, Array, kernel, unsigned
 from tcgraph.runtime.memory import memory_budget
 from tcgraph.runtime.workers import ONE_THREAD, Workers
 
@@ -27,6 +28,26 @@ class Deadlines(NamedTuple):
     gains: Gains
     lows: Array
     highs: Array
+
+
+class _DeadlineStore:
+    """Takes each block's gains at targets, from any thread, for as long as there is `room`."""
+
+    def __init__(self, blocks: int, room: int) -> None:
+        self._deadlines = Deadlines(new_gains(room), *np.zeros((2, blocks), np.int64))
+        self._room, self._count, self._counting = room, 0, Lock()
+
+    def add(self, block: int, promised: Gains) -> None:
+        with self._counting:
+            low = self._count
+            high = self._count = low + len(promised.operations)
+        if high <= self._room:
+            self._deadlines.lows[block], self._deadlines.highs[block] = low, high
+            for column, values in zip(self._deadlines.gains, promised, strict=True):
+                column[low:high] = values
+
+    def all_if_they_fit(self) -> Deadlines | None:
+        return self._deadlines if self._count <= self._room else None
 
 
 def cover(
@@ -45,31 +66,23 @@ def cover(
     """
     blocks = len(program.starts)
     kept = pinned.copy()
-    stored = new_gains(min(room, blocks * most_gains(program)))
-    lows, highs = np.zeros((2, blocks), np.int64)
-    count = 0
+    store = _DeadlineStore(blocks, min(room, blocks * most_gains(program)))
+
+    def find(whole: QueryProgram, block: int) -> Gains:
+        gains = gains_of(whole, block, int(stops[block]))
+        store.add(block, gains_at(gains, is_target))
+        return gains
+
     order = range(blocks - 1, -1, -1)
     # Each worker may be two blocks ahead.
     if 2 * (workers.count + 1) * most_gains(program) * GAIN_BYTES > memory_budget() // 2:
         workers = ONE_THREAD
-    found = workers.map(lambda whole, block: gains_of(whole, block, int(stops[block])), program, order)
-    with progress.task("Choosing journeys", blocks) as bar:
-        for block, gains in zip(order, found, strict=True):
-            unmet = np.empty_like(gains.bits)
-            late = late_bits(program, block, kept, gains, due, unmet)
-            late[: len(is_target)][~is_target] = 0
-            _add_journeys(program, gains, unmet, late, kept)
-            promised = gains_at(gains, is_target)
-            lows[block] = count
-            count = count + len(promised.operations)
-            highs[block] = count
-            if count <= room:
-                for column, values in zip(stored, promised, strict=True):
-                    column[lows[block] : count] = values
-            bar.advance()
-    if count > room:
-        return kept, None
-    return kept, Deadlines(stored, lows, highs)
+    for block, gains in zip(order, workers.map(find, program, order, "Choosing journeys"), strict=True):
+        unmet = np.empty_like(gains.bits)
+        late = late_bits(program, block, kept, gains, due, unmet)
+        late[: len(is_target)][~is_target] = 0
+        _add_journeys(program, gains, unmet, late, kept)
+    return kept, store.all_if_they_fit()
 
 
 def cover_within(part: QueryProgram, settled: Mask, deadlines: Deadlines, due: Array) -> Mask:
@@ -103,11 +116,13 @@ def _add_journeys(program: QueryProgram, gains: Gains, unmet: Array, late: Array
     brought the query there in time.
     """
     for gain in range(len(gains.operations) - 1, -1, -1):
-        operation = gains.operations[gain]
+        head = unsigned(gains.vertices[gain])
         wanted = 0
         for word in range(BLOCK_WORDS):
-            bits = gains.bits[gain, word] & late[gains.vertices[gain], word]
-            late[program.tails[operation], word] |= bits & unmet[gain, word]
-            wanted |= bits
+            wanted |= gains.bits[gain, word] & late[head, word]
         if wanted:
+            operation = unsigned(gains.operations[gain])
+            tail = unsigned(program.tails[operation])
             kept[program.labels[operation]] = True
+            for word in range(BLOCK_WORDS):
+                late[tail, word] |= gains.bits[gain, word] & late[head, word] & unmet[gain, word]

@@ -8,6 +8,7 @@ from tcgraph import time
 from tcgraph.engine.row_program import COPY
 from tcgraph.graph import Mask, TemporalGraph, arrival_ticks
 from tcgraph.pruning.arrivals.query_program import QueryProgram, keep_mask, query_bit, set_bit
+from tcgraph.runtime.bit_rows import row_exceeds
 from tcgraph.runtime.kernels import (
     BLOCK_BITS,
     BLOCK_WORDS,
@@ -59,7 +60,7 @@ def gains_of(program: QueryProgram, block: int, stop: int) -> Gains:
     """The gains of one block of queries before operation `stop`, in order. `program` must be unrolled."""
     budget = memory_budget()
     gains = new_gains(min(most_gains(program), budget // (4 * GAIN_BYTES)))
-    count = _record_gains(program, block, stop, block_rows(program.rows), block_rows(program.vertices), gains)
+    count = _record_gains(program, block, stop, block_rows(program.rows), gains)
     if count == _NO_ROOM:
         raise OverBudgetError("Following arrival times", budget)
     return Gains(*(column[:count] for column in gains))
@@ -87,35 +88,36 @@ def late_bits(
 
 
 @kernel
-def _record_gains(
-    program: QueryProgram, block: int, stop: int, rows: Array, before: Array, gains: Gains
-) -> int:
+def _record_gains(program: QueryProgram, block: int, stop: int, rows: Array, gains: Gains) -> int:
     """Sweep `block` up to operation `stop` and fill `gains`. Return their number, or `_NO_ROOM`.
 
-    `rows` and `before` come in empty. Invariant: between operations, `before[v]` equals `rows[v]` for
-    each vertex, so what an arc adds to `rows[v]` is exactly the queries that reach `v` for the first
-    time.
+    `rows` comes in empty. Invariant: a vertex's row holds the queries that have reached it so far, so
+    what an arc adds to it is exactly the queries that arrive for the first time.
     """
     count = 0
-    all_started = _end_of_queries(program, block)
-    for operation in range(program.starts[block], stop):
-        label = program.labels[unsigned(operation)]
-        write = program.writes[unsigned(operation)]
-        if operation < all_started:
-            bit = query_bit(label, block)
-            if bit >= 0:
-                set_bit(rows, write, bit)
-                set_bit(before, write, bit)
-        gained = merge_row(rows, program.reads[unsigned(operation)], write, keep_mask(label))
-        if gained & (label != COPY):
-            if count == len(gains.operations):
-                return _NO_ROOM
-            gains.operations[count] = operation
-            gains.vertices[count] = write
+    all_started = min(_end_of_queries(program, block), stop)
+    for operation in range(program.starts[block], all_started):
+        _start_query(program, block, rows, operation)
+        count = _run_and_record(program, rows, operation, gains, count)
+    for step in range(program.before[all_started], program.before[stop]):
+        count = _run_and_record(program, rows, program.steps[unsigned(step)], gains, count)
+    return count if count <= len(gains.operations) else _NO_ROOM
+
+
+@inlined
+def _run_and_record(program: QueryProgram, rows: Array, operation: int, gains: Gains, count: int) -> int:
+    """Run one operation, and record it as gain number `count` if it is one and fits. Return the new count."""
+    label = program.labels[unsigned(operation)]
+    read, write = unsigned(program.reads[unsigned(operation)]), unsigned(program.writes[unsigned(operation)])
+    if row_exceeds(rows, read, write) & (label != COPY):
+        if count < len(gains.operations):
+            gain = unsigned(count)
+            gains.operations[gain] = operation
+            gains.vertices[gain] = write
             for word in range(BLOCK_WORDS):
-                gains.bits[count, word] = rows[write, word] & ~before[write, word]
-                before[write, word] = rows[write, word]
-            count += 1
+                gains.bits[gain, word] = rows[read, word] & ~rows[write, word]
+        count += 1
+    merge_row(rows, read, write, keep_mask(label))
     return count
 
 
@@ -157,25 +159,36 @@ def _find_late(
 @inlined
 def _advance(program: QueryProgram, block: int, kept: Array, rows: Array, low: int, high: int) -> int:
     """Run operations `low` up to `high` on `rows`, skipping labels not `kept`. Return the new position."""
-    all_started = _end_of_queries(program, block)
-    for operation in range(low, high):
-        label = program.labels[unsigned(operation)]
-        write = program.writes[unsigned(operation)]
-        if operation < all_started:
-            bit = query_bit(label, block)
-            if bit >= 0:
-                set_bit(rows, write, bit)
-        # Merging a row with itself changes nothing, and is cheaper than a branch that cannot be predicted.
-        is_run = (label < 0) | kept[unsigned(max(label, 0))]
-        read = program.reads[unsigned(operation)]
-        merge_row(rows, read if is_run else write, write, keep_mask(label))
-    return max(low, high)
+    if low >= high:
+        return low
+    all_started = min(max(_end_of_queries(program, block), low), high)
+    for operation in range(low, all_started):
+        _start_query(program, block, rows, operation)
+        _run_if_kept(program, kept, rows, operation)
+    for step in range(program.before[unsigned(all_started)], program.before[unsigned(high)]):
+        _run_if_kept(program, kept, rows, program.steps[unsigned(step)])
+    return high
+
+
+@inlined
+def _run_if_kept(program: QueryProgram, kept: Array, rows: Array, operation: int) -> None:
+    """Run one operation on `rows`, unless its label is not `kept`."""
+    label = program.labels[unsigned(operation)]
+    read, write = program.reads[unsigned(operation)], program.writes[unsigned(operation)]
+    # Merging a row with itself changes nothing, and is cheaper than a branch that cannot be predicted.
+    is_run = (label < 0) | kept[unsigned(max(label, 0))]
+    merge_row(rows, read if is_run else write, write, keep_mask(label))
+
+
+@inlined
+def _start_query(program: QueryProgram, block: int, rows: Array, operation: int) -> None:
+    """Set the bit of the query that this operation starts, if it starts one of `block`."""
+    bit = query_bit(program.labels[unsigned(operation)], block)
+    if bit >= 0:
+        set_bit(rows, program.writes[unsigned(operation)], bit)
 
 
 @inlined
 def _end_of_queries(program: QueryProgram, block: int) -> int:
-    """A position by which every query of `block` has started.
-
-    From there on, a query's operation needs no test: it reads an empty row, so as a merge it does nothing.
-    """
+    """A position by which every query of `block` has started. From there on, only steps concern it."""
     return int(program.starts[block + 1]) if block + 1 < len(program.starts) else len(program.labels)

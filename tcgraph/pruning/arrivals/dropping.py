@@ -7,6 +7,7 @@ import numpy as np
 
 from tcgraph.engine.row_program import COPY
 from tcgraph.pruning.arrivals.covering import Deadlines
+from tcgraph.pruning.arrivals.delays import UNBOUNDED, Delays, find_delays, may_miss_a_deadline, new_delays
 from tcgraph.pruning.arrivals.query_program import QueryProgram, keep_mask, query_bit, set_bit
 from tcgraph.pruning.arrivals.stranding import strands_a_query
 from tcgraph.pruning.arrivals.trial import (
@@ -51,7 +52,7 @@ class _Order(NamedTuple):
 
 def state_bytes(program: QueryProgram) -> int:
     """The memory that a `Trials` needs for the rows of every block and of one trial."""
-    return 8 * BLOCK_WORDS * program.rows * (len(program.starts) + 2)
+    return 8 * BLOCK_WORDS * program.rows * (len(program.starts) + 3)
 
 
 class Trials:
@@ -70,6 +71,7 @@ class Trials:
     ) -> None:
         self._program, self._deadlines, self._steps, self._checkpoint = program, deadlines, steps, checkpoint
         self.position = 0
+        self._delays = new_delays(program.rows)
         self._state = SweepState(
             rows=block_rows(program.rows * (len(program.starts) + 2)),
             pending=deadlines.lows.copy(),
@@ -119,7 +121,15 @@ class Trials:
 
     def _go_on(self, order: _Order, waiting: int, effort: int) -> tuple[int, int]:
         self.position, left, effort = _try_next_labels(
-            self._program, self._steps, self._deadlines, self._state, order, self.position, waiting, effort
+            self._program,
+            self._steps,
+            self._deadlines,
+            self._state,
+            self._delays,
+            order,
+            self.position,
+            waiting,
+            effort,
         )
         self._checkpoint(waiting - left)
         return left, effort
@@ -136,6 +146,7 @@ def _try_next_labels(
     steps: Steps,
     deadlines: Deadlines,
     state: SweepState,
+    delays: Delays,
     order: _Order,
     low: int,
     waiting: int,
@@ -166,7 +177,7 @@ def _try_next_labels(
             if effort <= pause:
                 return low, waiting, effort
             limit = min(effort, shares * effort // waiting)
-            verdict, spent = _try_label(steps, deadlines, state, oldest, started, label, step, limit)
+            verdict, spent = _try_label(steps, deadlines, state, delays, oldest, started, label, step, limit)
             verdicts[label] = verdict
             if dropping and verdict == SPARE:
                 state.kept[label] = False
@@ -207,6 +218,7 @@ def _try_label(
     steps: Steps,
     deadlines: Deadlines,
     state: SweepState,
+    delays: Delays,
     oldest: int,
     started: int,
     label: int,
@@ -215,11 +227,25 @@ def _try_label(
 ) -> tuple[int, int]:
     """The verdict of blocks `oldest` up to `started` on `label`, and the work spent, as in `try_without`."""
     is_alone = acts_alone(steps, label, low)
-    spent = 0
+    spent = trials = 0
+    delayed_until = UNBOUNDED
     # The latest queries have had the least time to find another way.
     for block in range(started - 1, oldest - 1, -1):
         if is_alone and not brings_a_query(steps, state, block, label, low):
             continue
+        # A label that one block can spare mostly is spare. Its delays end about where that trial did.
+        if is_alone and trials == 1:
+            stop = low + 2 * spent
+            delayed_until = find_delays(steps, state, delays, label, low, stop)
+            spent += ((stop if delayed_until == UNBOUNDED else delayed_until) - low) // _SWEPT_PER_EFFORT
+        trials += 1
+        if delayed_until != UNBOUNDED:
+            may_miss, cost = may_miss_a_deadline(
+                steps, deadlines, state, delays, block, label, low, delayed_until
+            )
+            spent += 1 + cost // _SWEPT_PER_EFFORT
+            if not may_miss:
+                continue
         for step in range(low, steps.last_steps[label] + 1):
             if is_alone and steps.labels[step] == label and steps.horizons[step]:
                 is_needed, cost = strands_a_query(steps, state, block, step, low, steps.horizons[step])

@@ -29,6 +29,8 @@ class QueryProgram(NamedTuple):
 
     `starts[b]` is the first operation of block `b` of the queries. Operations from `i` up to `ends[i]`
     lie in one instant and may chain in any order.
+
+    `steps` lists the operations that start no query, and `before[i]` counts those ahead of operation `i`.
     """
 
     vertices: int
@@ -39,6 +41,8 @@ class QueryProgram(NamedTuple):
     tails: Array
     ends: Array
     starts: Array
+    steps: Array
+    before: Array
 
 
 def queries_of(graph: TemporalGraph, stream: EdgeStream, keep: str, sources: Vertices) -> Queries:
@@ -73,16 +77,27 @@ def query_program_of(
         ends[instant] = instant[ranks.searchsorted(ranks, side="right") - 1] + 1
     starts = np.flatnonzero(labels < COPY)[::BLOCK_BITS].copy()
     tails = stream.tails[program.arcs]
+    steps = np.flatnonzero(labels >= COPY).astype(np.int32)
+    before = np.concatenate(([0], np.cumsum(labels >= COPY)), dtype=np.int32)
     return QueryProgram(
-        program.vertices, program.rows, program.reads, program.writes, labels, tails, ends, starts
+        program.vertices,
+        program.rows,
+        program.reads,
+        program.writes,
+        labels,
+        tails,
+        ends,
+        starts,
+        steps,
+        before,
     )
 
 
 def positions_after(graph: TemporalGraph, program: QueryProgram, ticks: Array) -> Array:
     """For each time, how many operations it takes until every arc that arrives by then is done."""
-    steps = np.flatnonzero(program.labels >= 0)
-    arrived = arrival_ticks(graph)[program.labels[steps]].searchsorted(ticks, side="right")
-    return np.concatenate(([0], steps + 1))[arrived]
+    arcs = np.flatnonzero(program.labels >= 0)
+    arrived = arrival_ticks(graph)[program.labels[arcs]].searchsorted(ticks, side="right")
+    return np.concatenate(([0], arcs + 1))[arrived]
 
 
 @inlined

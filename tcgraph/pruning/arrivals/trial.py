@@ -23,8 +23,8 @@ UNDECIDED = 3
 class Steps(NamedTuple):
     """A query program without the operations that start queries, which is all that a trial has to run.
 
-    A query that starts after a label has left cannot take it, and so cannot miss it. `before[i]` counts
-    the steps ahead of operation `i`; every position here is such a count. A gain falls due at
+    A query that starts after a label has left cannot take it, and so cannot miss it. Every position
+    here is a count of steps, as in `before`. A gain falls due at
     `due[operation]`. `last_reads` marks the steps that read a copied row for the last time, and
     `last_steps[label]` is where a label last acts. `write_before_read` and `write_before_write` give the last
     earlier step that wrote a step's two rows, or -1, and `next_write` the next that writes its row.
@@ -36,6 +36,7 @@ class Steps(NamedTuple):
     reads: Array
     writes: Array
     labels: Array
+    tails: Array
     ends: Array
     before: Array
     due: Array
@@ -71,13 +72,13 @@ class SweepState(NamedTuple):
 
 def steps_of(program: QueryProgram, due: Array, horizons: Array, is_target: Array) -> Steps:
     """The steps of a `program` in which gains fall `due`, and each label's slack ends at its `horizons`."""
-    is_step = program.labels >= COPY
-    before = np.concatenate(([0], np.cumsum(is_step)), dtype=np.int32)
+    before = program.before
     steps = Steps(
-        program.reads[is_step],
-        program.writes[is_step],
-        program.labels[is_step],
-        before[program.ends[is_step]],
+        program.reads[program.steps],
+        program.writes[program.steps],
+        program.labels[program.steps],
+        program.tails[program.steps],
+        before[program.ends[program.steps]],
         before,
         before[due],
         np.zeros(before[-1], np.bool_),
