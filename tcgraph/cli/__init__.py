@@ -6,6 +6,7 @@ Only Typer and light modules are imported at the top, so that `--help` and compl
 """
 
 import sys
+from collections.abc import Container
 from typing import Annotated
 
 import typer
@@ -19,13 +20,12 @@ from tcgraph.cli.questions import between, comparing, cycles, journeys, ranking
 from tcgraph.cli.screen import printing_as
 from tcgraph.runtime.output import buffer_output
 
-app = new_app(
+_PURPOSE = (
     "Temporal networks: who can reach whom and by when, and which labels are really needed. A label is "
     "one time at which an edge can be used; a journey takes labels forward in time.\n\n"
     "GRAPH is a stored name, or a file (contacts.csv, ./edges, - for standard input), which needs no "
     "database. Exit codes: 0 done or yes, 1 no, 2 wrong input, 3 the database cannot be used, "
-    "70 a fault in tcgraph.",
-    example="tcgraph analyze contacts.csv",
+    "70 a fault in tcgraph."
 )
 _STORING = "What a graph holds, and what is stored in Neo4j"
 _BY_QUESTION = {
@@ -36,9 +36,6 @@ _BY_QUESTION = {
     "Which labels would join every pair": [designing],
     _STORING: [storing, recorded, database],
 }
-for _question, _modules in _BY_QUESTION.items():
-    add_commands(app, *(module.COMMANDS for module in _modules), heading=_question)
-app.add_typer(database.db, name="db", rich_help_panel=_STORING)
 
 
 def _show_version(asked: bool) -> None:
@@ -47,7 +44,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -56,7 +52,22 @@ def _options(
     pass
 
 
+def _app_for(words: Container[str] | None) -> typer.Typer:
+    """The command line. With `words`, a command that they do not name is only listed, and has no options."""
+    whole = new_app(_PURPOSE, example="tcgraph analyze contacts.csv")
+    whole.callback()(_options)
+    for question, modules in _BY_QUESTION.items():
+        add_commands(whole, *(module.COMMANDS for module in modules), heading=question, needed=words)
+    whole.add_typer(database.db, name="db", rich_help_panel=_STORING)
+    return whole
+
+
+app = _app_for(None)
+
+
 def main() -> None:
     buffer_output()
-    with printing_as(printing_asked_in(sys.argv[1:])):
-        guarded(lambda: app(prog_name="tcgraph"))
+    words = sys.argv[1:]
+    # Typer takes longer to build every command's options than to start. A completion comes with no words.
+    with printing_as(printing_asked_in(words)):
+        guarded(lambda: (_app_for(words) if words else app)(prog_name="tcgraph"))

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import wraps
 from itertools import takewhile
@@ -85,21 +85,27 @@ def new_app(purpose: str, *, example: str, completion: bool = True) -> typer.Typ
 
 
 def add_commands(
-    app: typer.Typer, *groups: list[Command], heading: str | None = None, with_json: bool = True
+    app: typer.Typer,
+    *groups: list[Command],
+    heading: str | None = None,
+    with_json: bool = True,
+    needed: Container[str] | None = None,
 ) -> None:
     """Name each command after its function. Its docstring ends with `Example:` and a line to paste.
 
     `--help` lists them under the heading. Those that have no result to print are added without --json.
+    If some names are `needed`, the other commands are listed but do nothing.
     """
     for function in (function for group in groups for function in group):
         purpose, _, example = inspect.cleandoc(function.__doc__ or "").partition("\n\nExample: ")
+        name = function.__name__.rstrip("_")
         command = app.command(
-            function.__name__.rstrip("_"),
+            name,
             help=purpose,
             epilog=f"\b\nExample:\n  {example}",
             rich_help_panel=heading,
         )
-        command(_with_groups(function, with_json))
+        command(_with_groups(function, with_json) if needed is None or name in needed else lambda: None)
 
 
 def _with_groups(function: Command, with_json: bool) -> Command:
