@@ -231,6 +231,8 @@ def _label_order(
     count: int, sources: Vertices, targets: Vertices, ticks: Ticks, spans: Ticks | None
 ) -> Indices:
     """The stable order by time, source, target and duration."""
+    if (ticks[1:] > ticks[:-1]).all():
+        return np.arange(len(ticks))
     if len(ticks) * count * count >= 2**63 or spans is not None:
         return np.lexsort((targets, sources, ticks) if spans is None else (spans, targets, sources, ticks))
     # One packed key sorts several times faster than three.
