@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from tcgraph.errors import InputError
+
 Guess = TypeVar("Guess")
 
 
@@ -19,9 +21,13 @@ class RevisedGuessError(Exception):
 
 @dataclass
 class Carried:
-    """`guesses` outlast a new start. `tallies` has the counts so far, and the function that reports them."""
+    """`guesses` outlast a new start, and `doubts` has the error for each that no piece has settled yet.
+
+    `tallies` has the counts so far, and the function that reports them.
+    """
 
     guesses: dict[Hashable, Any] = field(default_factory=dict)
+    doubts: dict[Hashable, Exception] = field(default_factory=dict)
     tallies: dict[Hashable, tuple[Sequence[int], Callable[..., None]]] = field(default_factory=dict)
 
 
@@ -30,13 +36,16 @@ _carried: ContextVar[Carried | None] = ContextVar("carried", default=None)
 
 @contextmanager
 def carrying(carried: Carried) -> Iterator[None]:
-    """Read all the pieces of a file within this. The tallies are reported at the end."""
+    """Read all the pieces of a file within this. At the end a doubt is raised, or the tallies reported."""
+    carried.doubts.clear()
     carried.tallies.clear()
     token = _carried.set(carried)
     try:
         yield
     finally:
         _carried.reset(token)
+    if carried.doubts:
+        raise next(iter(carried.doubts.values()))
     for counts, report in carried.tallies.values():
         report(*counts)
 
@@ -54,8 +63,21 @@ def once(key: Hashable, guess: Callable[[], Guess]) -> Guess:
         return guess()
     if key not in carried.guesses:
         carried.guesses[key] = guess()
+        if key in carried.doubts:
+            raise RevisedGuessError
     settled: Guess = carried.guesses[key]
     return settled
+
+
+@contextmanager
+def unless_settled_later(key: Hashable) -> Iterator[None]:
+    """Put off an InputError that says a guess cannot be made. If a later piece makes it, start again."""
+    try:
+        yield
+    except InputError as doubt:
+        if (carried := _carried.get()) is None:
+            raise
+        carried.doubts.setdefault(key, doubt)
 
 
 def revise(key: Hashable, value: object) -> None:

@@ -71,6 +71,8 @@ TEXTS = {
     "clocks widen": (table(row="{u},{v},08:{t:02}:00", last=["1,2,08:00:00.25"]), {}),
     "month first stays": (table(row="{u},{v},01/13/2024 8:{t:02}", last=["1,2,02/03/2024 8:00"] * 400), {}),
     "day and month open": (table(row="{u},{v},01/01/2024 8:{t:02}", last=["1,2,01/13/2024 8:00"]), {}),
+    "a late 13th day": (table(row="{u},{v},02/03/2024 8:{t:02}", last=["1,2,02/13/2024 8:00"]), {}),
+    "a late decimal comma": (table("u;v;time", "{u};{v};1,2{t:02}", ["1;2;7,5"]), {}),
     "decimal comma stays": (table("u;v;time", "{u};{v};{t},5", ["1;2;1,250"] * 900), {}),
     "where": (table(*PRICED), {"where": "x > 3 AND time < 50"}),
     "where on late text": (table(PRICED[0], "{u},{v},{t},0{x}", ["1,2,3,a", "1,2,4,7"]), {"where": "x != 7"}),
@@ -84,6 +86,8 @@ TEXTS = {
     "a count": (table(f"9 {ROWS}", "a{u} a{v} {t}"), {}),
     "lists and nobody": (table(row="{u},{v};{x},{t}"), {"split": ";", "missing": 0, "bipartite": True}),
     "parts": (table("a,b,day,hour", "{u},{v},{x},{t}"), {"columns": "a,b,day+hour"}),
+    "hours widen": (table("a,b,day,dep", "{u},{v},{x},{x}", ["1,2,3,930"]), {"columns": "a,b,day+dep"}),
+    "minutes widen": (table("a,b,day,dep", "{u},{v},{x},{t}", ["1,2,3,93000"]), {"columns": "a,b,day+dep"}),
     "attributes": (table(), {"attributes": {"role": {"1": "nurse", "2": "cook"}}, "without": "role=cook"}),
     "utf-16": (table(row="é{u},é{v},{t}").encode("utf-16"), {}),
     "a late code page": (table(last=["José,Zoë,4"]).encode("cp1252"), {}),
@@ -97,6 +101,14 @@ TEXTS = {
 @pytest.mark.parametrize(("content", "options"), TEXTS.values(), ids=TEXTS)
 def test_text_in_pieces_is_the_same_graph(saved, heard, content, options):
     assert_same(saved(content), **options)
+
+
+@pytest.mark.parametrize(
+    ("time", "doubt"), [("02/03/2024 8:{t:02}", "could be swapped"), ("1,2{t:02}", "decimals or thousands")]
+)
+def test_a_doubt_that_no_piece_settles_is_refused(saved, time, doubt):
+    with pytest.raises(InputError, match=doubt):
+        streaming.read(saved(table("u;v;time", "{u};{v};" + time)))
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

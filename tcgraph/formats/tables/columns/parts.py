@@ -77,7 +77,7 @@ def _time(table: Table, parts: list[int], time_format: str | None) -> pl.Series:
     texts = [_text(table, position) for position in parts]
     if time_format and "%" in time_format:
         return table.cells.select(pl.concat_str(texts, separator=" ")).to_series()
-    units = piecewise.once(("units", *parts), lambda: _units(table, parts))
+    units = _units(table, parts)
     by_unit = dict(zip(units, texts, strict=True))
     date = _date(by_unit)
     counts = set(units) - (set() if date is None else {"date", "year", "month", "day"})
@@ -101,29 +101,38 @@ def _time(table: Table, parts: list[int], time_format: str | None) -> pl.Series:
 
 
 def _units(table: Table, parts: Sequence[int]) -> list[str]:
-    """What each part counts: by its cells, else its heading, else the part before it."""
     units: list[str] = []
     for position in parts:
-        cells, heading = table.sample(position), table.heading(position)
-        whole = [digits for cell in cells if (digits := cell.removesuffix(".0")).isdecimal()]
-        longest = max(map(len, whole), default=0)
-        if mostly(DATE, cells) or (not units and longest == 8):
-            unit = "date"
-        elif any(":" in cell for cell in cells[:100]) or mostly(CLOCK, cells):
-            unit = "clock"
-        elif named := time_unit(heading):
-            unit = named
-        elif not units:
-            unit = "year" if longest == 4 else "day"
-        elif units[-1] not in ("date", "day"):
-            unit = _NEXT.get(units[-1], "")
-        elif longest > 4:
-            unit = "hhmmss"
-        else:
-            is_hhmm = longest > 2 or "hhmm" in words(heading) or any(int(cell) > 24 for cell in whole)
-            unit = "hhmm" if is_hhmm else "hour"
-        units.append(unit)
+        units.append(_unit(table, position, units[-1] if units else None))
     return units
+
+
+def _unit(table: Table, position: int, previous: str | None) -> str:
+    """What a part counts: by its cells, else its heading, else the unit of the `previous` part."""
+    cells, heading = table.sample(position), table.heading(position)
+    whole = [digits for cell in cells if (digits := cell.removesuffix(".0")).isdecimal()]
+
+    def has_digits(count: int) -> bool:
+        return piecewise.anywhere(("digits", position, count), any(len(cell) >= count for cell in whole))
+
+    if piecewise.once(("is date", position), lambda: mostly(DATE, cells)):
+        return "date"
+    if previous is None and has_digits(8) and not has_digits(9):
+        return "date"
+    if piecewise.once(("is clock", position), lambda: ":" in "".join(cells[:100]) or mostly(CLOCK, cells)):
+        return "clock"
+    if named := time_unit(heading):
+        return named
+    if previous is None:
+        return "year" if has_digits(4) and not has_digits(5) else "day"
+    if previous not in ("date", "day"):
+        return _NEXT.get(previous, "")
+    if has_digits(5):
+        return "hhmmss"
+    if has_digits(3) or "hhmm" in words(heading):
+        return "hhmm"
+    is_no_hour = piecewise.anywhere(("over 24", position), any(int(cell) > 24 for cell in whole))
+    return "hhmm" if is_no_hour else "hour"
 
 
 def _date(by_unit: dict[str, pl.Expr]) -> pl.Expr | None:

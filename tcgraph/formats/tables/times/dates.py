@@ -55,7 +55,8 @@ def parse_dates(text: pl.Series, timezone: str | None, where: str) -> pl.Series:
     readings = {layout: _by_layout(lowered, regions, layout, timezone) for layout in layouts or [_YEAR_FIRST]}
     best = min(readings, key=lambda layout: readings[layout].null_count())
     if settled is None and best == _DAY_FIRST:
-        _refuse_swappable(distinct, readings[_DAY_FIRST], readings[_MONTH_FIRST], timezone, where)
+        with piecewise.unless_settled_later(("date layout", where)):
+            _refuse_swappable(distinct, readings[_DAY_FIRST], readings[_MONTH_FIRST], timezone, where)
     # Dates such as 01/01/2024 fit two layouts equally, and so settle nothing for the pieces that follow.
     if sum(ticks.null_count() == readings[best].null_count() for ticks in readings.values()) == 1:
         piecewise.once(("date layout", where), lambda: best)

@@ -38,7 +38,8 @@ def plain_numbers(cells: pl.Series, style: str | None, where: str) -> pl.Series:
     if spaced.any():
         text = text.str.replace_all(r"\s", "").zip_with(spaced.fill_null(False), text)
     if style is None and text.str.contains("[.,]").any():
-        style = piecewise.once(("number style", where), lambda: _style(text, where))
+        with piecewise.unless_settled_later(("number style", where)):
+            style = piecewise.once(("number style", where), lambda: _style(text, where))
     grouped, mark = (_POINT_GROUPS, ".") if style == DECIMAL_COMMA else (_COMMA_GROUPS, ",")
     text = text.str.replace_all(mark, "", literal=True).zip_with(
         text.str.contains(grouped).fill_null(False), text
