@@ -87,6 +87,16 @@ def test_append_brings_properties_and_attributes_and_keeps_what_is_there(store, 
     assert count("MATCH (v:Vertex {graph: $g}) RETURN count(v)", g=name) == 0
 
 
+def test_a_vertex_of_the_users_outlives_the_graph_without_its_number(store, name, edit):
+    store.save(name, LINE, packed=True)
+    edit("CREATE (:Vertex {graph: $name, name: 'h', mine: 1})")
+    store.append(name, graph_of([("h", "m", 5)]))
+    store.save(name, graph_of([("a", "b", 1), ("c", "d", 2)]), packed=True, replace=True)
+    left = store.cypher("MATCH (v:Vertex {graph: $g, name: 'h'}) RETURN properties(v) AS held", {"g": name})
+    assert left == [{"held": {"graph": name, "name": "h", "mine": 1}}]
+    edit("MATCH (v:Vertex {graph: $name, name: 'h'}) DELETE v")
+
+
 def test_a_reader_never_mixes_the_blocks_of_two_states(store, name):
     store.save(name, graph_of([("m", "n", time) for time in range(40)]), packed=True)
     chunks = store.stream(name)
