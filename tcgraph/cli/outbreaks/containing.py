@@ -1,16 +1,13 @@
 """The command that chooses whom to remove."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import tcgraph
 from tcgraph.cli.commands import Command
-from tcgraph.cli.opening import Opened, opened
 from tcgraph.cli.options import Graph, Opening, Scheduler, Seed, Sets, Threads, Windowed, text
+from tcgraph.cli.outbreaks.disease import Infectious, Latent, opened_with_probability
 from tcgraph.cli.outbreaks.plotting import Plot, check_plot
-from tcgraph.cli.outbreaks.spreading import opened_with_probability
 from tcgraph.cli.rows import RowsOutput, check_rows_output, show_rows
 from tcgraph.cli.screen import say, table
 from tcgraph.utils.wording import counted
@@ -27,10 +24,8 @@ def contain(
     probability: Annotated[
         str | None, text("P|COL", "Keep outbreaks small: the chance that one label infects, 0 to 1.")
     ] = None,
-    latent: Annotated[str | None, text("SPAN", "From infection to being infectious; by default 0.")] = None,
-    infectious: Annotated[
-        str | None, text("SPAN", "How long one is infectious; by default for ever.")
-    ] = None,
+    latent: Latent = None,
+    infectious: Infectious = None,
     runs: Annotated[
         int | None, text("N", "Outbreaks to choose on, and to report on; by default 1000.")
     ] = None,
@@ -49,7 +44,7 @@ def contain(
     """
     check_rows_output(output, graph, *opening.tables)
     check_plot(plot, graph, *opening.tables)
-    with _opened(graph, opening, probability) as (source, chance):
+    with opened_with_probability(graph, opening, probability) as (source, chance):
         found = tcgraph.contain(
             source.graph,
             budget,
@@ -69,18 +64,6 @@ def contain(
     if plot is not None:
         tcgraph.plot(found, plot)
     show_rows(found, output, lambda: _describe(found, by))
-
-
-@contextmanager
-def _opened(
-    graph: str, opening: Opening, probability: str | None
-) -> Iterator[tuple[Opened, float | str | None]]:
-    if probability is None:
-        with opened(graph, opening) as source:
-            yield source, None
-    else:
-        with opened_with_probability(graph, opening, probability) as source_and_chance:
-            yield source_and_chance
 
 
 def _describe(found: "Containment", by: str | None) -> None:

@@ -1,16 +1,14 @@
 """The command that simulates outbreaks."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Option
 
 import tcgraph
 from tcgraph.cli.commands import Command
-from tcgraph.cli.opening import Opened, is_stored, name_for, opened
 from tcgraph.cli.options import Graph, Opening, Scheduler, Seed, Threads, Windowed, text
+from tcgraph.cli.outbreaks.disease import Infectious, Latent, opened_with_probability
 from tcgraph.cli.outbreaks.plotting import Plot, check_plot
 from tcgraph.cli.rows import RowsOutput, check_rows_output, show_rows
 from tcgraph.cli.screen import say, table
@@ -33,10 +31,8 @@ def spread(
         ),
     ] = None,
     probability: Annotated[str | None, text("P|COL", "The chance that one label infects, 0 to 1.")] = None,
-    latent: Annotated[str | None, text("SPAN", "From infection to being infectious; by default 0.")] = None,
-    infectious: Annotated[
-        str | None, text("SPAN", "How long one is infectious; by default for ever.")
-    ] = None,
+    latent: Latent = None,
+    infectious: Infectious = None,
     runs: Annotated[int, text("N", "How many outbreaks to simulate.")] = 1000,
     by: Annotated[str | None, text("ATTRIBUTE", "Also give each group's mean risk.")] = None,
     output: RowsOutput = None,
@@ -59,7 +55,7 @@ def spread(
         found = tcgraph.spread(
             source.graph,
             sources,
-            probability=chance,
+            probability=cast(float | str, chance),
             latent=latent,
             infectious=infectious,
             runs=runs,
@@ -74,35 +70,6 @@ def spread(
     if plot is not None:
         tcgraph.plot(found, plot)
     show_rows(found, output, lambda: _describe(found, by))
-
-
-@contextmanager
-def opened_with_probability(
-    argument: str, opening: Opening, probability: str
-) -> Iterator[tuple[Opened, float | str]]:
-    """Open a whole graph, and give the probability as a number, or else as the name of a property."""
-    chance = _number_or_name(probability)
-    if is_stored(argument) or not isinstance(chance, str):
-        with opened(argument, opening) as source:
-            yield source, chance
-        return
-    from tcgraph.formats.named_columns import read_with_columns
-    from tcgraph.formats.options import ReadOptions
-
-    options = ReadOptions(walk=opening.walk, **opening.for_file(), **opening.selection())
-    graph, _, columns = read_with_columns(argument, options, {"probability": chance}, {})
-    yield Opened(graph, name_for(argument, None), None), columns["probability"]
-
-
-def _number_or_name(probability: str) -> float | str:
-    try:
-        return float(probability)
-    except ValueError:
-        if probability.removesuffix("%").replace(".", "").replace(",", "").strip().isdigit():
-            raise InputError(
-                f"--probability {probability} is no probability: give one from 0 to 1, such as 0.05 for 5%."
-            ) from None
-        return probability
 
 
 def _describe(found: "Spread", by: str | None) -> None:
