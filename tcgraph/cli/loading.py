@@ -9,12 +9,13 @@ from typer import Argument, Option
 import tcgraph
 from tcgraph.cli import options
 from tcgraph.cli.opening import (
+    chunks_of_large_file,
     is_large_file,
     name_for,
     parameters_of,
     read_file,
-    read_file_or_chunks,
     selected,
+    warn_of_reading_whole,
 )
 from tcgraph.cli.options import Name, Opening, Window
 from tcgraph.cli.screen import say, show
@@ -25,6 +26,7 @@ from tcgraph.utils.wording import counted
 
 if TYPE_CHECKING:
     from tcgraph import Info, Store, TemporalGraph
+    from tcgraph.formats.pieces.chunks import FileChunks
     from tcgraph.graph import Dropped
 
 MANY_RELATIONSHIPS = 5_000_000
@@ -42,9 +44,7 @@ def load(
     from_graph: Annotated[
         str | None, options.text("NAME", "Instead of FILE: copy a stored graph, or a window of it.")
     ] = None,
-    packed: Annotated[
-        bool, Option("--packed", help="Store the labels in blocks: far faster, but not as relationships.")
-    ] = False,
+    packed: options.Packed = False,
     replace: Annotated[
         bool, Option("--replace", help="Replace the graph of that name, and its runs.")
     ] = False,
@@ -73,13 +73,8 @@ def load(
             return read_file(file or "", opening, **defaults)
         return selected(store.read(cypher, parameters_of(param), **(defaults | opening.for_file())), opening)
 
-    if append and file is not None and is_large_file(file, opening):
-        raise InputError(
-            f"--append needs all the new labels in memory, and {file} exceeds the memory budget: "
-            "append it in smaller files, or raise TCGRAPH_MEMORY."
-        )
     # A file's faults show before a server is started.
-    source = None if file is None or append else read_file_or_chunks(file, opening)
+    source = None if file is None else _read_before_connecting(file, opening, append=append)
     added = None
     with tcgraph.connect() as store:
         if from_graph is not None:
@@ -116,6 +111,18 @@ def mention_packing(labels: int, *, packed: bool) -> None:
             f"Storing up to {counted(labels, 'label')} as relationships takes minutes or more. With --packed "
             "it is many times faster, but the labels are then no relationships to browse in Cypher."
         )
+
+
+def _read_before_connecting(
+    file: str, opening: Opening, *, append: bool
+) -> "TemporalGraph | FileChunks | None":
+    """A file's graph, or its chunks. None for an append, which must first learn the stored direction."""
+    is_large = is_large_file(file, opening)
+    if append:
+        if is_large:
+            warn_of_reading_whole(file, "--append")
+        return None
+    return (chunks_of_large_file(file, opening) if is_large else None) or read_file(file, opening)
 
 
 def _check_query_options(name: str | None, opening: Opening) -> None:
@@ -169,13 +176,12 @@ def _append(
 def _save(
     store: "Store",
     name: str,
-    source: "TemporalGraph | Iterator[TemporalGraph]",
+    source: "TemporalGraph | FileChunks",
     window: Window,
     *,
     packed: bool,
     replace: bool,
 ) -> tuple["Info", "Dropped"]:
-    from tcgraph.formats.pieces.chunks import FileChunks
     from tcgraph.graph import Dropped
 
     if isinstance(source, tcgraph.TemporalGraph):
@@ -189,7 +195,6 @@ def _save(
             counts.append(dataclasses.astuple(chunk.dropped))
             yield chunk.window(window.start, window.end)
 
-    if isinstance(source, FileChunks):
-        mention_packing(source.rows, packed=packed)
+    mention_packing(source.rows, packed=packed)
     stored = store.save(name, windows(source), replace=replace, packed=packed)
     return stored, Dropped(*map(sum, zip(*counts, strict=True)))

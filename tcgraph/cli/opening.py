@@ -18,6 +18,7 @@ from tcgraph.runtime import progress
 
 if TYPE_CHECKING:
     from tcgraph import Store, TemporalGraph
+    from tcgraph.formats.pieces.chunks import FileChunks
 
 
 class Opened(NamedTuple):
@@ -64,12 +65,26 @@ def is_large_file(file: str, opening: Opening) -> bool:
     return is_large(file, **opening.for_file())
 
 
-def read_file_or_chunks(file: str, opening: Opening) -> "TemporalGraph | Iterator[TemporalGraph]":
-    """A file's graph or, past the memory budget, its chunks. Either way, any fault of the file shows here."""
-    if not is_large_file(file, opening):
-        return read_file(file, opening)
+def warn_of_reading_whole(file: str, cause: str) -> None:
+    progress.warn(f"{file} exceeds the memory budget, but {cause} needs all its rows in memory at once.")
+
+
+def chunks_of_large_file(file: str, opening: Opening) -> "FileChunks | None":
+    """The chunks of a file that `is_large_file`, or None, with a warning, if it must be read whole.
+
+    Any other fault of the file shows here, before a chunk is asked for.
+    """
+    from tcgraph.formats.pieces.chunks import FileChunks, NeedsAllRowsError
+
     progress.note(f"{file} exceeds the memory budget (TCGRAPH_MEMORY), so it is read in pieces.")
-    return tcgraph.streaming.read(file, walk=opening.walk, **(opening.for_file() | opening.selection()))
+    try:
+        chunks = tcgraph.streaming.read(file, walk=opening.walk, **(opening.for_file() | opening.selection()))
+    except NeedsAllRowsError as error:
+        warn_of_reading_whole(file, error.what)
+        return None
+    if not isinstance(chunks, FileChunks):
+        raise InputError(f"{file} changed while it was being read: try again.")
+    return chunks
 
 
 def selected(graph: "TemporalGraph", choosing: Choosing) -> "TemporalGraph":

@@ -25,6 +25,9 @@ Parameters = Annotated[
         help='A parameter of the query. V is JSON if it can be: 7 is a number, "7" text.',
     ),
 ]
+Packed = Annotated[
+    bool, Option("--packed", help="Store the labels in blocks: far faster, but not as relationships.")
+]
 Yes = Annotated[bool, Option("--yes", "-y", help="Do not ask first.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same result.")]
 Threads = Annotated[int | None, Option(min=1, metavar="N", help="Threads to use; by default, one a core.")]

@@ -37,7 +37,6 @@ def test_a_file_past_the_budget_is_stored_as_read(calls, names, monkeypatch, fla
     with monkeypatch.context() as patch:
         patch.setenv("TCGRAPH_MEMORY", "10k")
         answer = ask("load", calls, "--name", names[0], "--start", "40", *flags)
-        assert "smaller files" in refusal("load", calls, "--name", names[0], "--append")
     assert (answer["layout"], answer["dropped"]) == (layout, graph.dropped.as_dict())
     assert stored(names[0]) == graph.window(40, None)
 
@@ -60,3 +59,22 @@ def test_a_long_load_of_relationships_mentions_packing(calls, names, monkeypatch
     monkeypatch.setattr(loading, "MANY_RELATIONSHIPS", 100)
     assert "--packed" in run("load", calls, "--name", names[0]).stderr
     assert "--packed" not in run("load", calls, "--name", names[1], "--packed").stderr
+
+
+def test_options_that_need_all_rows_read_a_file_past_the_budget_whole(calls, names, monkeypatch):
+    condition = "time > 50 OR source = MIN(source)"
+    with monkeypatch.context() as patch:
+        patch.setenv("TCGRAPH_MEMORY", "10k")
+        for flags in (["--where", condition], ["--append"]):
+            assert "needs all its rows" in run("load", calls, "--name", names[0], *flags).stderr
+    assert stored(names[0]) == tcgraph.read(calls)
+
+
+def test_analyze_past_the_budget_uses_the_same_labels_with_other_properties(tmp_path, names, monkeypatch):
+    rows = "".join(f"a{n % 7},a{n % 5},{n},{n % 3}\n" for n in range(1500))
+    file = table_file(tmp_path, f"u,v,time,price\n{rows}", "priced.csv")
+    other = table_file(tmp_path, f"u,v,time,price\n{rows}a1,a2,2000,1\n", "other.csv")
+    run("load", file, "--name", names[0], "--properties", "price", "--packed")
+    monkeypatch.setenv("TCGRAPH_MEMORY", "100k")
+    assert "other properties" in run("analyze", file, "--name", names[0]).stderr
+    assert "in use" in refusal("analyze", other, "--name", names[0])

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tcgraph.cli.loading import mention_packing
-from tcgraph.cli.opening import is_large_file, read_file_or_chunks
+from tcgraph.cli.opening import chunks_of_large_file, is_large_file
 from tcgraph.cli.options import Opening
 from tcgraph.errors import InputError
 from tcgraph.runtime import progress
@@ -41,14 +41,13 @@ def pieces_if_large(
     if not streamable:
         progress.warn(f"{file} exceeds the memory budget, but these options need it in memory.")
         return None
-    from tcgraph.formats.pieces.chunks import FileChunks
     from tcgraph.rule import resolved_limits
     from tcgraph.streaming.pruning import checked_request
 
     checked_request(rule=rule, **choices)
-    content = read_file_or_chunks(file, opening)
-    if not isinstance(content, FileChunks):
-        raise InputError(f"{file} changed while it was being read: try again.")
+    content = chunks_of_large_file(file, opening)
+    if content is None:
+        return None
     first = next(content)
     resolved_limits(rule, first.time_kind)
     return Pieces(chain([first], content), content.rows)
@@ -64,11 +63,26 @@ def store_chunks(store: "Store", name: str, pieces: Pieces, *, packed: bool) -> 
         digest = Digest(fingerprint=False)
         store.save(name, digest.through(pieces.chunks), packed=packed)
         return digest.dropped
-    digest = digest_of(pieces.chunks)
-    if digest.fingerprint != stored_fingerprint(store, name):
+    digest = Digest()
+    bare = digest_of(map(_bare_labels, digest.through(pieces.chunks)))
+    if digest.fingerprint == stored_fingerprint(store, name):
+        progress.note(f"The same graph is already stored as {name}, so it is used as it is.")
+    elif bare.fingerprint == digest_of(map(_bare_labels, store.stream(name))).fingerprint:
+        progress.warn(
+            f"{name} is stored with these labels, but other properties or attributes. It is used as it is: "
+            f"`tcgraph load FILE --name {name} --replace` stores this file's, and deletes its runs."
+        )
+    else:
         raise name_in_use(name)
-    progress.note(f"The same graph is already stored as {name}, so it is used as it is.")
     return digest.dropped
+
+
+def _bare_labels(chunk: "TemporalGraph") -> "TemporalGraph":
+    """All that a pruning of a stream depends on."""
+    from tcgraph.graph import edge_ends, label_arrays, unchecked_graph
+
+    times = label_arrays(chunk)[2:]
+    return unchecked_graph(chunk.names, *edge_ends(chunk), *times, chunk.directed, chunk.time_kind)
 
 
 def name_in_use(name: str) -> InputError:

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 import tcgraph
 from tcgraph.cli import options
 from tcgraph.cli.commands import Command
@@ -50,9 +48,7 @@ def analyze(
     file: File,
     *,
     name: Name = None,
-    packed: Annotated[
-        bool, Option("--packed", help="Store the labels in blocks: far faster, but not as relationships.")
-    ] = False,
+    packed: options.Packed = False,
     report: Annotated[str | None, options.text("FILE", "Also write a report, as one .html file.")] = None,
     terms: TermsOptions,
     choices: Choices,

@@ -29,7 +29,7 @@ from tcgraph.model.building import arrange, note_dropped
 from tcgraph.model.names import sort_names
 from tcgraph.runtime import piecewise, progress
 from tcgraph.runtime.memory import BYTES_A_LABEL, memory_budget
-from tcgraph.utils.options import either, option
+from tcgraph.utils.options import option
 
 _SAMPLED_ROWS = 4000
 _FEWEST_ROWS, _MOST_ROWS = 256, 1_000_000
@@ -38,6 +38,17 @@ _OVER_ROWS = re.compile(
     r"(?i)\b(avg|corr|count|covar\w*|first\w*|last\w*|max|median|min|over|quantile\w*|std\w*|sum|total|var\w*"
     r"|\w+_agg|group_concat|listagg|lag|lead|\w*rank|row_number)\s*\("
 )
+
+
+class NeedsAllRowsError(InputError):
+    """A file cannot be read in pieces, because of `what`. It may still be read whole."""
+
+    def __init__(self, file: SampledFile, what: str, remedy: str) -> None:
+        self.what = what
+        super().__init__(
+            f"{file.title} is read in pieces, but {what} needs all the rows at once: {remedy}, "
+            "or use tcgraph.read."
+        )
 
 
 class FileChunks(Iterator[TemporalGraph]):
@@ -95,7 +106,7 @@ class _Reading:
 
     def add(self, table: Table, bad: BadRows) -> None:
         if not self.is_started and interval_roles(table, self.file.options, bad):
-            raise _needs_memory(self.file, "A column with several times in a cell", "write one time a row")
+            raise NeedsAllRowsError(self.file, "a cell with several times", "write one time a row")
         table, options, roles = with_roles(table, replace(self.file.options, attributes=None))
         table = without_shifted_rows(table, roles, options, bad)
         directed, reason = direction(table, roles, options.directed)
@@ -197,23 +208,16 @@ def _without_labels(rows: ReadRows, options: ReadOptions) -> TemporalGraph:
 def _refuse_options(file: SampledFile) -> None:
     options = file.options
     if options.intervals is not None:
-        raise _needs_memory(file, option("intervals"), "write one time a row")
+        raise NeedsAllRowsError(file, option("intervals"), "write one time a row")
     condition = re.sub(r"'[^']*'", "''", options.where or "")
     if found := _OVER_ROWS.search(condition):
-        raise _needs_memory(file, f"{found[1]} in {option('where')}", "write its value as a number")
+        raise NeedsAllRowsError(file, f"{found[1]} in {option('where')}", "write its value as a number")
     if options.attributes is None:
         return
     given = options.attributes if isinstance(options.attributes, list | tuple) else [options.attributes]
     if any(isinstance(each, str) and "=" in each and not os.path.exists(each) for each in given):  # noqa: PTH110
         remedy = "give the attributes as a table of their own"
-        raise _needs_memory(file, f"{option('attributes')} with NAME=COLUMN,COLUMN", remedy)
+        raise NeedsAllRowsError(file, f"{option('attributes')} with NAME=COLUMN,COLUMN", remedy)
     if re.search(r"(?i)\b(source|target)_", condition):
         remedy = f"leave vertices out with {option('without', 'ATTRIBUTE=VALUE')}"
-        raise _needs_memory(file, f"{option('where')} on the attributes of the ends", remedy)
-
-
-def _needs_memory(file: SampledFile, what: str, remedy: str) -> InputError:
-    whole = either(python="use tcgraph.read", command_line="raise TCGRAPH_MEMORY until the file fits")
-    return InputError(
-        f"{what} needs all the rows at once, but {file.title} is read in pieces: {remedy}, or {whole}."
-    )
+        raise NeedsAllRowsError(file, f"{option('where')} on the attributes of the ends", remedy)

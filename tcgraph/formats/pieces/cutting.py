@@ -28,14 +28,14 @@ _PARQUET_BYTES_A_ROW = 4
 class SampledFile(Source):
     """A file on disk whose `content` is only its opening. `size` is that of the whole, unpacked.
 
-    For a packed file the size is an estimate, from how well the opening was packed.
+    For a compressed file the size is an estimate, from how much the opening shrank.
     """
 
     def __init__(self, path: str | Path, options: ReadOptions) -> None:
         super().__init__(path, options, timed=True)
         self._place = Path(path).expanduser().absolute()
         with self._opened() as (file, stream):
-            self.is_packed = stream is not file
+            self.is_compressed = stream is not file
             self._opening = stream.read(_OPENING_BYTES)
             share = file.tell() / max(os.fstat(file.fileno()).st_size, 1)
         is_whole = len(self._opening) < _OPENING_BYTES
@@ -64,7 +64,7 @@ class SampledFile(Source):
         if self.format is DELIMITED_TEXT:
             lines = max(self._opening.count(b"\n"), self._opening.count(b"\r"))
             return lines * self.size // max(len(self._opening), 1)
-        if self.is_packed:
+        if self.is_compressed:
             return self.size // _PARQUET_BYTES_A_ROW
         return parquet.shape_of(self._place, self.title)[0]
 
@@ -108,8 +108,8 @@ class SampledFile(Source):
 
     @contextmanager
     def _unpacked_on_disk(self) -> Iterator[Path | IO[bytes]]:
-        """Parquet is read from its end, so a packed file is first unpacked into a temporary one."""
-        if not self.is_packed:
+        """Parquet is read from its end, so a compressed file is first unpacked into a temporary one."""
+        if not self.is_compressed:
             yield self._place
             return
         with needing_room(self.title):
