@@ -1,6 +1,6 @@
 """Each command's time and peak memory at 1, 10 and 20 million generated labels.
 
-Give any of `files`, `stored`, `layouts` and `large`, and perhaps other millions:
+Give any of `files`, `layouts` and `large`, and perhaps other millions:
 python -m benchmarks.scale large 20 200
 """
 
@@ -68,7 +68,7 @@ def measured_python(*words: object, **environment: str) -> Cost:
 
 
 def layouts(file: Path) -> Iterator[tuple[str, object]]:
-    """Load, stream and drop one graph in each layout. Streaming is timed without Python's start."""
+    """Load, stream, search and drop one graph in each layout. Streaming is timed without Python's start."""
     costs, counts = {}, set()
     for layout, flags in (("packed", ["--packed"]), ("relationships", [])):
         yield f"load, {layout}", (load := measured("load", file, "--name", "wide", *flags))
@@ -76,6 +76,10 @@ def layouts(file: Path) -> Iterator[tuple[str, object]]:
         count, seconds = stream.output.split()
         counts.add(count)
         yield f"stream, {layout}", (stream := stream._replace(seconds=float(seconds)))
+        journey = ("journey", "wide", 0, 1)
+        yield f"journey as a stream, {layout}", measured(*journey, TCGRAPH_MEMORY="90m")
+        yield f"first journey, {layout}", measured(*journey)
+        yield f"second journey, {layout}", measured(*journey)
         yield f"drop, {layout}", (drop := measured("drop", "wide", "--yes"))
         costs[layout] = load, stream, drop
     agree("the labels streamed from the two layouts", len(counts), 1)
@@ -115,12 +119,6 @@ def jobs(millions: int, folder: Path, parts: list[str]) -> Iterator[tuple[str, o
         write_passing(other, millions * 10**6, 100, 100)
         for command in ("components", "centrality", "critical"):
             yield f"{command}, 100 vertices", measured(command, other)
-    if "stored" in parts:
-        yield "load", measured("load", wide)
-        yield "journey, as a stream", measured("journey", "wide", 0, 1, TCGRAPH_MEMORY="90m")
-        yield "journey, first", measured("journey", "wide", 0, 1)
-        yield "journey, second", measured("journey", "wide", 0, 1)
-        yield "drop", measured("drop", "wide", "--yes")
     if "layouts" in parts:
         yield from layouts(wide)
     if "large" in parts:
@@ -129,7 +127,7 @@ def jobs(millions: int, folder: Path, parts: list[str]) -> Iterator[tuple[str, o
 
 def main() -> None:
     sizes = [int(word) for word in sys.argv[1:] if word.isdigit()] or [1, 10, 20]
-    parts = [word for word in sys.argv[1:] if not word.isdigit()] or ["files", "stored", "layouts"]
+    parts = [word for word in sys.argv[1:] if not word.isdigit()] or ["files", "layouts"]
     rows: dict[str, list[object]] = {}
     with tempfile.TemporaryDirectory() as folder, own_server(start=parts != ["files"]):
         # A first round compiles the kernels.
