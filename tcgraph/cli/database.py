@@ -51,10 +51,11 @@ def cypher(
     def cells(row: dict[str, Any]) -> list[str]:
         return [v if isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in row.values()]
 
+    no_rows = "Committed. The query gives no rows." if write else "No rows."
     show_rows(
         rows,
         output,
-        lambda: table(list(rows[0]), rows, cells, limit=50) if rows else say("No rows."),
+        lambda: table(list(rows[0]), rows, cells, limit=50) if rows else say(no_rows),
         row_type=tuple(rows[0]) if rows else (),
     )
 

@@ -49,13 +49,13 @@ def read(
     r"""The temporal graph in a table, a GTFS feed, or a GEXF or GraphML file.
 
     A table has one label a row, and may be delimited text, Parquet, JSON or an Excel workbook. Format,
-    packing, encoding, delimiter, columns, kind of time and direction are found from the content unless
+    compression, encoding, delimiter, columns, kind of time and direction are found from the content unless
     given. How the file was read is logged.
 
     Parameters
     ----------
     path : str or Path
-        The file, which may be packed by gzip, bzip2, xz or zip; the folder of a feed; or a folder, zip or
+        The file, which may be compressed by gzip, bzip2, xz or zip; the folder of a feed; or a folder, zip or
         tar archive of tables of one shape.
         ``"-"`` is standard input.
     directed : bool, optional

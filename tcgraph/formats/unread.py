@@ -61,8 +61,8 @@ UNREAD = (
         "make a table of it with Zeek or `tshark -T fields`",
     ),
     Unread("a PDF document", rb"%PDF-\d", _AS_CSV),
-    Unread("packed by Zstandard", rb"\x28\xb5\x2f\xfd", "unpack it with `zstd -d`"),
-    Unread("packed by LZ4", rb"\x04\x22\x4d\x18", "unpack it with `lz4 -d`"),
+    Unread("compressed by Zstandard", rb"\x28\xb5\x2f\xfd", "unpack it with `zstd -d`"),
+    Unread("compressed by LZ4", rb"\x04\x22\x4d\x18", "unpack it with `lz4 -d`"),
     Unread("a 7z archive", rb"7z\xbc\xaf\x27\x1c", "unpack it, and name the folder"),
     Unread("a RAR archive", rb"Rar!\x1a\x07", "unpack it, and name the folder"),
     Unread(

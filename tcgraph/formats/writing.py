@@ -28,7 +28,8 @@ def write(graph: TemporalGraph, path: str | Path) -> None:
         The graph to write.
     path : str or Path
         Its extension picks the format: `.csv`, `.tsv`, `.parquet`, `.jsonl`, `.ndjson`, `.gexf` or
-        `.graphml`. It is packed if `.gz`, `.bz2`, `.xz` or `.zip` follows. ``"-"`` is CSV on standard output.
+        `.graphml`. It is compressed if `.gz`, `.bz2`, `.xz` or `.zip` follows. ``"-"`` is CSV on
+        standard output.
 
     Raises
     ------

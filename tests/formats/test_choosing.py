@@ -62,6 +62,11 @@ def test_one_condition_gives_one_answer_on_a_file_and_on_its_graph(path, conditi
     assert read(path, **options).where(condition) == graph
 
 
+def test_a_column_of_the_condition_is_not_called_ignored(path, heard):
+    read(path, where="\"amount\" > 10 and kind <> 'fee'")
+    assert "; chose rows by 'amount', 'kind'; ignored 'fee', 'due'." in " ".join(heard.notes)
+
+
 def test_a_file_shows_its_own_headings_and_every_repeat(path):
     assert senders(read(path, where="from = 'bo' or to = 'bo' and sent < '2024-03-02'")) == "ann bo"
     frame = pd.DataFrame({"from": ["a", "a"], "to": ["b", "b"], "time": [1, 1], "amount": [1, 50]})

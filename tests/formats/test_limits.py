@@ -102,7 +102,7 @@ def test_too_many_layers_are_refused_by_their_first_bytes(saved):
     content = ROWS
     for _ in range(4):
         content = gzip.compress(content, 0)
-    assert held_while_refusing(saved(content), "packed more than 3") < 2 * MIB
+    assert held_while_refusing(saved(content), "compressed more than 3") < 2 * MIB
 
 
 @pytest.mark.usefixtures("small_limits")

@@ -22,7 +22,7 @@ def describe_by_timetable(
     kind: str,
 ) -> None:
     """`start` and `goal` are the ends as the user gave them."""
-    names = _stop_names(graph)
+    names = stop_names(graph)
     start, goal = (f"{names[end]} ({end})" if end in names else end for end in (start, goal))
     if isinstance(found, tcgraph.Departures):
         say(f"{goal} can be reached from {_others(found.departures)}.", bold=True)
@@ -52,7 +52,7 @@ def note_if_a_walk_may_help(graph: "TemporalGraph", missing: "Journey") -> None:
         progress.note(hint)
 
 
-def _stop_names(graph: "TemporalGraph") -> dict[str | None, str]:
+def stop_names(graph: "TemporalGraph") -> dict[str | None, str]:
     """The names of the places that have one besides their id."""
     names = zip(graph.names, graph.attributes.get("stop_name", ()), strict=False)
     return {place: str(name) for place, name in names if name not in (None, "", place)}

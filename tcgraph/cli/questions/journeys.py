@@ -12,7 +12,7 @@ from tcgraph.cli import options
 from tcgraph.cli.commands import Command
 from tcgraph.cli.opening import Opened, is_stored, opened
 from tcgraph.cli.options import Graph, Journeys, Opening, Sets, Threads
-from tcgraph.cli.questions.itineraries import describe_by_timetable, note_if_a_walk_may_help
+from tcgraph.cli.questions.itineraries import describe_by_timetable, note_if_a_walk_may_help, stop_names
 from tcgraph.cli.questions.pairs import describe_diameter, describe_travel_times, note_a_walk
 from tcgraph.cli.rows import RowsOutput, check_rows_output, show_rows
 from tcgraph.cli.screen import say, show, table, to_paste, wants_json, wants_notes
@@ -294,7 +294,8 @@ def reach(
         elif result.travel_times is not None:
             describe_travel_times(result.travel_times, journeys.start, depart_until)
         elif not result.connected:
-            _least_connected_table(result, sources, targets)
+            names = {} if source.is_streamed else stop_names(source.graph)
+            _least_connected_table(result, sources, targets, names)
         if matrix_output is not None:
             say(f"Wrote the earliest arrivals to {matrix_output}.")
 
@@ -339,9 +340,9 @@ def _group_table(result: "Reachability", by: str) -> None:
 
 
 def _least_connected_table(
-    result: "Reachability", sources: list[str] | None, targets: list[str] | None
+    result: "Reachability", sources: list[str] | None, targets: list[str] | None, names: dict[str | None, str]
 ) -> None:
-    """A count is left blank where the vertex is not in the set that it is about."""
+    """A count is left blank where the vertex is not in the set that it is about. A stop has its name too."""
     everyone = [row.vertex for row in result.by_vertex]
     starts, goals = set(sources or everyone), set(targets or everyone)
     rows = [row for row in result.by_vertex if row.vertex in starts or row.vertex in goals]
@@ -350,7 +351,7 @@ def _least_connected_table(
         ["vertex", "reaches", "reached by"],
         sorted(rows, key=lambda row: row.reaches + row.reached_by),
         lambda row: [
-            row.vertex,
+            f"{names[row.vertex]} ({row.vertex})" if row.vertex in names else row.vertex,
             row.reaches if row.vertex in starts else None,
             row.reached_by if row.vertex in goals else None,
         ],

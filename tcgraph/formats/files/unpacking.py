@@ -48,7 +48,7 @@ def file_title(path: str | Path) -> str:
 def load(path: str | Path, *, opens_zip: bool = True) -> bytes:
     """The content of a file, or of standard input for `-`, out of any gzip, bzip2, xz or zip of one file.
 
-    A zip of several files stays packed, as does any if not `opens_zip`.
+    A zip of several files stays closed, as does any if not `opens_zip`.
     """
     title = file_title(path)
     with ExitStack() as opened:
@@ -81,7 +81,7 @@ def unpacked(
             raise
         except DAMAGE as error:
             raise InputError(f"{title} cannot be unpacked ({error}): fetch or pack it again.") from error
-    raise InputError(f"{title} is packed more than {_MAX_LAYERS} times over: unpack it first.")
+    raise InputError(f"{title} is compressed more than {_MAX_LAYERS} times over: unpack it first.")
 
 
 def _source(path: str | Path, opened: ExitStack) -> IO[bytes]:

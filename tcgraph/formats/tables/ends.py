@@ -167,8 +167,10 @@ def incomplete_rows(table: Table, ends: Ends, whole: Rows) -> tuple[Vertices, in
 
 
 def _report_empty_ends(first: str, rows: int, alarms: int) -> None:
-    say = progress.warn if alarms else progress.note
-    say(
-        f"Found {counted(rows, 'row')} with an empty end, first on line {first}. "
-        "Such a row adds its vertex and no edge."
-    )
+    if alarms:
+        progress.warn(
+            f"Found {counted(rows, 'row')} with an empty end, first on line {first}. "
+            "Such a row adds its vertex and no edge."
+        )
+    else:
+        progress.note(f"The table also lists {counted(rows, 'vertex', 'vertices')} with no label.")

@@ -14,6 +14,7 @@ from tcgraph.formats.tables.layout import warn_of_folded_files, without_shifted_
 from tcgraph.formats.tables.table import BadRows, Table, listed
 from tcgraph.formats.tables.times.ticks import TimeOptions, duration_unit
 from tcgraph.graph import TemporalGraph
+from tcgraph.model.condition_text import name_in, split
 from tcgraph.runtime import piecewise, progress
 from tcgraph.time import TimeKind
 from tcgraph.utils.options import option
@@ -94,8 +95,11 @@ def _report(
         parts.append(f"kept {', '.join(map(label, roles.properties))}")
     unused = [p for p in range(table.cells.width) if p not in (*roles.used, *roles.parts)]
     ignored = [p for p in unused if table.heading(p) or table.column(p).null_count() < table.cells.height]
-    if ignored:
-        parts.append(f"ignored {', '.join(_ignored(table, roles, position) for position in ignored)}")
+    in_condition = set(map(name_in, split(options.where, "where"))) if options.where else set()
+    if chosen_by := [p for p in ignored if table.heading(p) in in_condition]:
+        parts.append(f"chose rows by {', '.join(map(label, chosen_by))}")
+    if others := [p for p in ignored if p not in chosen_by]:
+        parts.append(f"ignored {', '.join(_ignored(table, roles, position) for position in others)}")
     progress.note(f"Read {table.title}: {'; '.join(parts)}.")
     # Clock times with fractions are date-times, but of one day too.
     of_one_day = graph.time_kind is TimeKind.CLOCK or (
