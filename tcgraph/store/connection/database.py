@@ -180,10 +180,12 @@ def run(transaction: neo4j.Transaction, query: str, /, **parameters: Any) -> lis
     return list(transaction.run(store_query(query), parameters))
 
 
-def overlapped(work: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+def overlapped(
+    work: Callable[[Item], Value], items: Iterable[Item], sessions: int = _SESSIONS
+) -> Iterator[Value]:
     """As `map`, but a few items ahead in threads, so that the client and the server work at once."""
-    pool = ThreadPoolExecutor(_SESSIONS, thread_name_prefix="tcgraph-store")
+    pool = ThreadPoolExecutor(sessions, thread_name_prefix="tcgraph-store")
     try:
-        yield from in_order(lambda item: pool.submit(work, item), items, _SESSIONS)
+        yield from in_order(lambda item: pool.submit(work, item), items, sessions)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -16,6 +16,8 @@ from tcgraph.store.graphs.scanning import Window
 from tcgraph.time import tick_range
 
 BLOCKS_A_DELETION = 10
+# Blocks share no lock, so they gain from more sessions than relationships do.
+_SESSIONS = 4
 
 
 class _Unprinted(dict[str, Any]):
@@ -39,7 +41,7 @@ def stage(
         return blocks.header_of(block)
 
     headers = []
-    for header in overlapped(stage_block, blocks.cut_into_blocks(chunks)):
+    for header in overlapped(stage_block, blocks.cut_into_blocks(chunks), _SESSIONS):
         headers.append(header)
         advance(header.size)
     return {**catalog.header_lists(headers), "next_number": len(elements), "cuts": []}
@@ -110,7 +112,7 @@ class Scan:
         wanted = [header for header in self._entry.blocks if header.last >= low and header.first <= high]
         total, empty = sum(header.size for header in wanted), True
         with progress.task(f"Streaming {self._entry.name} from Neo4j", total) as task:
-            for chunk in overlapped(self.read, blocks.groups_of(wanted)):
+            for chunk in overlapped(self.read, blocks.groups_of(wanted), _SESSIONS):
                 task.advance(len(chunk))
                 inside = (departure_ticks(chunk) >= low) & (arrival_ticks(chunk) <= high)
                 if inside.any():
