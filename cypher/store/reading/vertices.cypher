@@ -1,6 +1,6 @@
-// The vertices that tcgraph made for a graph and those made by hand, with their time edges counted.
+// The vertices that tcgraph made for a graph and those made by hand, and how many time edges leave and enter them.
 // Parameters: $graph_id, $hand_made (element ids), $keys of attributes
-// They come as one record, which the driver reads many times faster than one each.
+// They come as one record of parallel lists, which the driver reads many times faster than a record each.
 CALL () {
   MATCH (v:TcgraphVertex {graph_id: $graph_id})
   RETURN v
@@ -9,6 +9,7 @@ CALL () {
   MATCH (v) WHERE elementId(v) = element AND NOT v:TcgraphVertex
   RETURN v
 }
-WITH [id(v), elementId(v), v.name, COUNT { (v)-[:TIME_EDGE]->() }, COUNT { (v)<-[:TIME_EDGE]-() },
-  [key IN $keys | v[key]], v.tcgraph_number] AS vertex
-RETURN collect(vertex) AS vertices
+WITH collect(v) AS vertices,
+  sum(COUNT { (v)-[:TIME_EDGE]->() }) AS leaving, sum(COUNT { (v)<-[:TIME_EDGE]-() }) AS entering
+RETURN [v IN vertices | id(v)] AS ids, [v IN vertices | elementId(v)] AS elements, [v IN vertices | v.name] AS names,
+  [v IN vertices | v.tcgraph_number] AS numbers, [key IN $keys | [v IN vertices | v[key]]] AS attributes, leaving, entering

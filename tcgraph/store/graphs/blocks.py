@@ -173,7 +173,7 @@ def _checksum(span: Sequence[int], columns: Columns) -> int:
 
 
 def _places(entry: Entry, header: Header, numbers: NDArray[np.int64], numbering: Numbering) -> Vertices:
-    if numbers.max() >= len(numbering.places) or (places := numbering.places[numbers]).min() < 0:
+    if numbers.max() >= len(numbering.places) or (places := numbering.places.take(numbers)).min() < 0:
         lost = np.setdiff1d(numbers, np.flatnonzero(numbering.places >= 0))[0]
         raise faults.bad_block(entry, header, f"has labels of a deleted vertex, number {lost}")
     return places

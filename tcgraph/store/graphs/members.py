@@ -75,20 +75,21 @@ class Members:
 def members_of(database: Database, entry: Entry) -> Members:
     keys = list(entry.attribute_keys.values())
     added = hand_made(database, entry)
-    ((rows,),) = database.read("vertices", graph_id=entry.graph_id, hand_made=added, keys=keys)
-    ids, elements, names, leaving, entering, held, numbers = zip(*rows, strict=True) if rows else [()] * 7
+    (record,) = database.read("vertices", graph_id=entry.graph_id, hand_made=added, keys=keys)
+    ids, elements, names, numbers, columns, leaving, entering = record
     if not all(name and isinstance(name, str) for name in names) or len(set(names)) < len(names):
         raise faults.bad_name(entry)
-    if sum(leaving) != sum(entering):
+    if leaving != entering:
         raise faults.crossing_label(entry)
     ordered, rank = sort_names(names)
     by_id = np.argsort(ids)
     by_name = np.argsort(rank).tolist()
     in_order = [elements[row] for row in by_name]
-    attributes = values.property_columns(entry.attribute_keys, [held[row] for row in by_name])
+    held = [[column[row] for column in columns] for row in by_name] if keys else []
+    attributes = values.property_columns(entry.attribute_keys, held)
     sorted_ids = np.array(ids, np.int64)[by_id]
     in_blocks = _block_numbers(entry, numbers)[by_name]
-    return Members(entry, ordered, in_order, sum(leaving), attributes, in_blocks, sorted_ids, rank[by_id])
+    return Members(entry, ordered, in_order, leaving, attributes, in_blocks, sorted_ids, rank[by_id])
 
 
 def _block_numbers(entry: Entry, numbers: Sequence[Any]) -> NDArray[np.int64]:
