@@ -1,6 +1,7 @@
 """Fixtures for every test: a home of their own, a real Neo4j, Chromium, and the shared data sets."""
 
 import os
+import shlex
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tcgraph import server
+from tcgraph.server import java
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -37,16 +39,28 @@ def isolated_home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
             patch.delenv(name)
         patch.setenv("TCGRAPH_HOME", str(home))
         patch.setenv("TCGRAPH_HEAP", "1g")
+        # Else each of the many commands that tests start compiles the package again.
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         yield home
         patch.setenv("TCGRAPH_HOME", str(home))
         server.stop()
 
 
+def java_for_small_jobs(folder: Path) -> Path:
+    """Java without its optimising compiler, which takes more time than it saves on the tests' tiny graphs."""
+    script = folder / "java"
+    script.write_text(f'#!/bin/sh\nexec {shlex.quote(java.executable())} -XX:TieredStopAtLevel=1 "$@"\n')
+    script.chmod(0o755)
+    return script
+
+
 @pytest.fixture(scope="session")
-def neo4j_home(isolated_home: Path) -> Path:
+def neo4j_home(isolated_home: Path, pytestconfig: pytest.Config) -> Path:
     """The TCGRAPH_HOME of a real local server, which runs until the last test ends."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TCGRAPH_HOME", str(isolated_home))
+        if pytestconfig.option.markexpr == "not long" and os.name == "posix":
+            patch.setenv("TCGRAPH_JAVA", str(java_for_small_jobs(isolated_home)))
         server.ensure_running()
     return isolated_home
 

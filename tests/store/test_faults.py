@@ -98,7 +98,9 @@ def test_a_killed_client_leaves_the_old_graph_or_the_new(
     if packed and one_transaction:
         pytest.skip("a packed graph is changed in one way, whatever the size")
     monkeypatch.setattr(blocks, "BLOCK_LABELS", 3)
-    pruning, context = tcgraph.prune(OLD), multiprocessing.get_context("spawn")
+    pruning, context = tcgraph.prune(OLD), multiprocessing.get_context("forkserver")
+    # Importing takes each client far longer than its job does.
+    context.set_forkserver_preload(["tcgraph.store.api", __name__])
     old = None if job == "load" else OLD
     new = {
         "load": MORE,
