@@ -20,13 +20,13 @@ _WITHOUT, _OVER, _ALL_BITS = 0b0001, 0b0100, 0b1111
 
 
 class Delays(NamedTuple):
-    """What the pass of number `count[0]` has found. An entry from an earlier pass counts as empty.
+    """What the pass `number[0]` has found. An entry from an earlier pass counts as empty.
 
     `reached[row]` is 16 times the number of the pass, plus the row's bits. If `dated[row]` is that number,
     the row is delayed only after step `since[row]`, and up to step `until[row]`.
     """
 
-    count: Array
+    number: Array
     reached: Array
     dated: Array
     since: Array
@@ -48,7 +48,7 @@ def find_delays(steps: Steps, state: SweepState, delays: Delays, tried: int, low
     Invariant: `delayed` counts the rows still in use that are reached over the label and not without it.
     Once there is none and the label acts no more, none can come about.
     """
-    delays.count[0] += 1
+    delays.number[0] += 1
     last = steps.last_steps[tried]
     direction = 0
     for step in range(low, last + 1):
@@ -101,7 +101,7 @@ def may_miss_a_deadline(
             return False, gain - first
         vertex = unsigned(deadlines.gains.vertices[gain])
         is_delayed = (
-            delays.dated[vertex] == delays.count[0] and delays.since[vertex] < due <= delays.until[vertex]
+            delays.dated[vertex] == delays.number[0] and delays.since[vertex] < due <= delays.until[vertex]
         )
         if is_delayed and _brings_any(steps, state, block, tried, low, deadlines.gains.bits[gain]):
             return True, gain - first
@@ -125,16 +125,16 @@ def _brings_any(steps: Steps, state: SweepState, block: int, tried: int, low: in
 def _bits_of(delays: Delays, row: int) -> int:
     """The bits that this pass has given the row."""
     entry: int = delays.reached[unsigned(row)]
-    return entry & _ALL_BITS if entry >> 4 == delays.count[0] else 0
+    return entry & _ALL_BITS if entry >> 4 == delays.number[0] else 0
 
 
 @inlined
 def _set_bits(delays: Delays, row: int, bits: int, step: int) -> int:
     """Give the row these bits at this step, and date its delay. Return the change in the rows delayed."""
     was_delayed, is_delayed = _is_delay(_bits_of(delays, row)), _is_delay(bits)
-    delays.reached[unsigned(row)] = delays.count[0] << 4 | bits
-    if is_delayed and delays.dated[row] != delays.count[0]:
-        delays.dated[row], delays.since[row] = delays.count[0], step
+    delays.reached[unsigned(row)] = delays.number[0] << 4 | bits
+    if is_delayed and delays.dated[row] != delays.number[0]:
+        delays.dated[row], delays.since[row] = delays.number[0], step
     if was_delayed:
         delays.until[row] = step
     return int(is_delayed) - int(was_delayed)
