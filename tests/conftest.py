@@ -15,6 +15,11 @@ from tcgraph.server import java
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time at which they were made, but both processes need one name for a test."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """`make test` runs two processes, each with a Neo4j of its own and about half of the tests that need one.
