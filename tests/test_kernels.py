@@ -16,7 +16,7 @@ def test_the_sweeps_inner_loop_is_vector_instructions():
     program = sweep.sweep_of(edge_stream_of(generate.star(4), Rule())).program
     # A kernel loaded from the disk cache has no assembly to show.
     compiled = numba.njit(_nrt=False)(sweep.spread.py_func)
-    compiled(program, 0, block_rows(program.rows), np.ones(8, np.int64), None)
+    compiled(program, 0, block_rows(program.rows), np.ones(8, np.int64), None, None)
     stores = re.findall(
         r"mov(?:dqu|ups)\d*\s+%[xyz]mm\d+, \d*\(%\w+,%\w+\)", compiled.inspect_asm(compiled.signatures[0])
     )
