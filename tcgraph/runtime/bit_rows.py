@@ -1,31 +1,21 @@
-"""Comparisons of two rows of `kernels.block_rows`, in vector instructions, for kernels to call."""
+"""Comparisons and unions of rows of `kernels.block_rows`, in vector instructions, for kernels to call."""
 
 from collections.abc import Callable
 from typing import Any, cast
 
 import numba
-from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tcgraph.runtime.kernels import BLOCK_WORDS, Array
+from tcgraph.runtime.kernels import Array, are_unequal, row_places
 
 
-def _row_test(combine: Callable[[Any, Any, Any], Any]) -> Callable[[Array, int, int], bool]:
-    """A test of two rows: whether what `combine` makes of them has any bit."""
+def _differs_from_other(combine: Callable[[Any, Any, Any], Any]) -> Callable[[Array, int, int], bool]:
+    """A test of two rows: whether what `combine` makes of them differs from the second."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        block = ir.VectorType(ir.IntType(64), BLOCK_WORDS)
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        if context.enable_boundscheck:
-            row_count = builder.sdiv(array.nitems, array.nitems.type(BLOCK_WORDS))
-            for row in arguments[1:]:
-                cgutils.do_boundscheck(context, builder, row, row_count)
-        first = builder.bitcast(array.data, block.as_pointer())
-        one, other = (builder.load(builder.gep(first, [row]), align=8) for row in arguments[1:])
-        is_set = builder.icmp_unsigned("!=", combine(builder, one, other), block(None))
-        words = builder.bitcast(is_set, ir.IntType(BLOCK_WORDS))
-        return builder.icmp_unsigned("!=", words, words.type(0))
+        places = row_places(context, builder, signature.args[0], arguments[0], arguments[1:])
+        one, other = (builder.load(place, align=8) for place in places)
+        return are_unequal(builder, combine(builder, one, other), other)
 
     def typed(_context: Any, rows: Any, one: Any, other: Any) -> Any:
         return numba.boolean(rows, numba.int64, numba.int64), emit
@@ -33,7 +23,20 @@ def _row_test(combine: Callable[[Any, Any, Any], Any]) -> Callable[[Array, int, 
     return cast(Callable[[Array, int, int], bool], intrinsic(typed))
 
 
+def _unite_rows(_context: Any, rows: Any, target: Any, first: Any, second: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target, first, second = row_places(context, builder, signature.args[0], arguments[0], arguments[1:])
+        old = builder.load(first, align=8)
+        new = builder.or_(old, builder.load(second, align=8))
+        builder.store(new, target, align=8)
+        return are_unequal(builder, old, new)
+
+    return numba.boolean(rows, numba.int64, numba.int64, numba.int64), emit
+
+
 # rows_differ(rows, one, other): whether either row has a bit that the other lacks.
-rows_differ = _row_test(lambda builder, one, other: builder.xor(one, other))
+rows_differ = _differs_from_other(lambda _builder, one, _other: one)
 # row_exceeds(rows, one, other): whether rows[one] has a bit that rows[other] lacks.
-row_exceeds = _row_test(lambda builder, one, other: builder.xor(builder.or_(one, other), other))
+row_exceeds = _differs_from_other(lambda builder, one, other: builder.or_(one, other))
+# unite_rows(rows, target, first, second): rows[target] = rows[first] | rows[second]. True if `second` adds.
+unite_rows = cast(Callable[[Array, int, int, int], bool], intrinsic(_unite_rows))

@@ -1,6 +1,6 @@
 """How kernels are compiled, and the machine instructions that they share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -53,24 +53,33 @@ highest_bit = _bit_instruction(
 )
 
 
+def row_places(context: Any, builder: Any, rows_type: Any, rows: Any, numbers: Sequence[Any]) -> list[Any]:
+    """For an intrinsic: the addresses of the rows with these `numbers`, each as a vector of words."""
+    array = context.make_array(rows_type)(context, builder, rows)
+    if context.enable_boundscheck:
+        row_count = builder.sdiv(array.nitems, array.nitems.type(BLOCK_WORDS))
+        for number in numbers:
+            cgutils.do_boundscheck(context, builder, number, row_count)
+    first = builder.bitcast(array.data, ir.VectorType(ir.IntType(64), BLOCK_WORDS).as_pointer())
+    return [builder.gep(first, [number]) for number in numbers]
+
+
+def are_unequal(builder: Any, one: Any, other: Any) -> Any:
+    """For an intrinsic: whether two loaded rows differ in any word."""
+    words = builder.bitcast(builder.icmp_unsigned("!=", one, other), ir.IntType(BLOCK_WORDS))
+    return builder.icmp_unsigned("!=", words, words.type(0))
+
+
 def _merge_row(_context: Any, rows: Any, read: Any, write: Any, keep: Any) -> Any:
     # Spelled in vector instructions, since LLVM will not vectorise two rows of one array itself.
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        block = ir.VectorType(ir.IntType(64), BLOCK_WORDS)
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        if context.enable_boundscheck:
-            row_count = builder.sdiv(array.nitems, array.nitems.type(BLOCK_WORDS))
-            for row in arguments[1:3]:
-                cgutils.do_boundscheck(context, builder, row, row_count)
-        first = builder.bitcast(array.data, block.as_pointer())
-        source, target = (builder.gep(first, [row]) for row in arguments[1:3])
-        lanes = ir.Constant(ir.VectorType(ir.IntType(32), BLOCK_WORDS), None)
-        mask = builder.insert_element(block(None), arguments[3], ir.IntType(32)(0))
+        source, target = row_places(context, builder, signature.args[0], arguments[0], arguments[1:3])
+        words, lanes = (ir.VectorType(ir.IntType(bits), BLOCK_WORDS)(None) for bits in (64, 32))
+        mask = builder.insert_element(words, arguments[3], ir.IntType(32)(0))
         old = builder.and_(builder.load(target, align=8), builder.shuffle_vector(mask, mask, lanes))
         new = builder.or_(old, builder.load(source, align=8))
         builder.store(new, target, align=8)
-        changed = builder.bitcast(builder.icmp_unsigned("!=", old, new), ir.IntType(BLOCK_WORDS))
-        return builder.icmp_unsigned("!=", changed, changed.type(0))
+        return are_unequal(builder, old, new)
 
     return numba.boolean(rows, numba.int64, numba.int64, numba.int64), emit
 

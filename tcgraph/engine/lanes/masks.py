@@ -16,7 +16,6 @@ from tcgraph.engine.lanes.vectors import Vectors, lane_rows
 from tcgraph.runtime.kernels import Array
 
 LANES = vectors.LANES
-ALL_LANES = 2**LANES - 1
 ROW_BYTES = 4 * LANES
 
 

@@ -87,11 +87,12 @@ class Trials:
     def try_labels(self, tried: Array, effort: int, *, dropping: bool) -> Verdicts:
         """Find which `tried` labels the deadlines need, spending about `effort` row operations at most.
 
-        They must all lie ahead. If `dropping`, each spare label goes before the next is tried, so all
-        the spare ones can go together. If not, each is tried against all the labels kept.
+        They are given by number, and must all lie ahead. If `dropping`, each spare label goes before the
+        next is tried, so all the spare ones can go together. If not, each is tried against all those kept.
         """
-        verdicts = np.where(tried, _WAITING, UNDECIDED).astype(np.int8)
-        count = waiting = int(tried.sum())
+        verdicts = np.full(len(self._state.kept), UNDECIDED, np.int8)
+        verdicts[tried] = _WAITING
+        count = waiting = len(tried)
         granted, review_below = effort, effort - effort // 8
         while waiting and effort > 0:
             is_ample = dropping and effort * count >= granted * waiting

@@ -96,9 +96,7 @@ def drop_in_parts(
         trials = new_trials(kept, checkpoint)
 
         def drop(labels: Array) -> Verdicts:
-            mask = np.zeros_like(among)
-            mask[labels] = True
-            return trials.try_labels(mask, effort * len(labels) // tried, dropping=True)
+            return trials.try_labels(labels, effort * len(labels) // tried, dropping=True)
 
         if warming_up:
             trials.sweep_to(stretch[0].warm_up_start)

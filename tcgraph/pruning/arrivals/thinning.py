@@ -70,10 +70,8 @@ def forced_among(schedule: Schedule, tried: Mask) -> Mask:
     parts = np.array_split(np.flatnonzero(tried), min(_MOST_PARTS, 1 + int(tried.sum()) // _LABELS_A_PART))
 
     def needed_in(deadlines: Deadlines, labels: Array) -> Array:
-        part = np.zeros_like(tried)
-        part[labels] = True
         trials = Trials(program, deadlines, steps, everything)
-        return trials.try_labels(part, _BOUNDING_EFFORT // len(parts), dropping=False).needed
+        return trials.try_labels(labels, _BOUNDING_EFFORT // len(parts), dropping=False).needed
 
     for needed in workers.map(needed_in, schedule.deadlines, parts[::-1], "Finding forced labels"):
         forced |= needed

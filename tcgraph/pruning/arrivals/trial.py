@@ -5,14 +5,12 @@ from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from tcgraph.engine.row_program import COPY
 from tcgraph.pruning.arrivals.covering import Deadlines
 from tcgraph.pruning.arrivals.query_program import QueryProgram
-from tcgraph.runtime.bit_rows import row_exceeds
+from tcgraph.runtime.bit_rows import row_exceeds, unite_rows
 from tcgraph.runtime.kernels import BLOCK_WORDS, Array, inlined, kernel, unsigned
 
 SPARE = 1
@@ -126,28 +124,6 @@ def _find_last_uses(steps: Steps, vertices: int, live: Array) -> None:
             steps.last_steps[label] = max(steps.last_steps[label], step)
 
 
-def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any, row: Any) -> Any:
-    """The address of one `row` of the array that is the first argument, as a vector of words."""
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    if context.enable_boundscheck:
-        row_count = builder.sdiv(array.nitems, array.nitems.type(BLOCK_WORDS))
-        cgutils.do_boundscheck(context, builder, row, row_count)
-    block = ir.VectorType(ir.IntType(64), BLOCK_WORDS)
-    return builder.gep(builder.bitcast(array.data, block.as_pointer()), [row])
-
-
-def _typed_unite(_context: Any, rows: Any, target: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        places = [_row_pointer(context, builder, signature, arguments, row) for row in arguments[1:]]
-        old = builder.load(places[1], align=8)
-        new = builder.or_(old, builder.load(places[2], align=8))
-        builder.store(new, places[0], align=8)
-        words = builder.bitcast(builder.icmp_unsigned("!=", old, new), ir.IntType(BLOCK_WORDS))
-        return builder.icmp_unsigned("!=", words, words.type(0))
-
-    return numba.boolean(rows, numba.int64, numba.int64, numba.int64), emit
-
-
 def _typed_pick(_context: Any, condition: Any, first: Any, second: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         picked = builder.select(*arguments)
@@ -159,8 +135,6 @@ def _typed_pick(_context: Any, condition: Any, first: Any, second: Any) -> Any:
 
 # _pick(condition, first, second): `first if condition else second`, with a hint to compile no branch.
 _pick = cast(Callable[[bool, int, int], int], intrinsic(_typed_pick))
-# _unite(rows, target, first, second): rows[target] = rows[first] | rows[second]. True if `second` adds a bit.
-_unite = cast(Callable[[Array, int, int, int], bool], intrinsic(_typed_unite))
 
 
 @inlined
@@ -281,8 +255,8 @@ def _run_with_and_without(
     read_with = _pick(is_kept, read_with, old_with)
     read_without = _pick(is_kept & (label != tried), read_without, old_without)
     target = state.scratch + 2 * write
-    changed = _unite(state.rows, target, old_with, read_with)
-    changed |= _unite(state.rows, target + 1, old_without, read_without)
+    changed = unite_rows(state.rows, target, old_with, read_with)
+    changed |= unite_rows(state.rows, target + 1, old_without, read_without)
     differs = int(row_exceeds(state.rows, target, target + 1))
     # If nothing reads this copy again, its difference can do no harm.
     expired = int(steps.last_reads[unsigned(step)] & (read_mark == mark + 1))
