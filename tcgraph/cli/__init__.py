@@ -62,7 +62,11 @@ def _app_for(words: Container[str] | None) -> typer.Typer:
     return whole
 
 
-app = _app_for(None)
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the whole command line. It is built only on demand, since `main` has no use for it."""
+    if name != "app":
+        raise AttributeError(name)
+    return _app_for(None)
 
 
 def main() -> None:
@@ -70,4 +74,4 @@ def main() -> None:
     words = sys.argv[1:]
     # Typer takes longer to build every command's options than to start. A completion comes with no words.
     with printing_as(printing_asked_in(words)):
-        guarded(lambda: (_app_for(words) if words else app)(prog_name="tcgraph"))
+        guarded(lambda: _app_for(words or None)(prog_name="tcgraph"))

@@ -173,4 +173,4 @@ def _report_empty_ends(first: str, rows: int, alarms: int) -> None:
             "Such a row adds its vertex and no edge."
         )
     else:
-        progress.note(f"The table also lists {counted(rows, 'vertex', 'vertices')} with no label.")
+        progress.note(f"The table also has {counted(rows, 'row')} with a vertex alone.")

@@ -85,8 +85,8 @@ def members_of(database: Database, entry: Entry) -> Members:
     by_id = np.argsort(ids)
     by_name = np.argsort(rank).tolist()
     in_order = [elements[row] for row in by_name]
-    held = [[column[row] for column in columns] for row in by_name] if keys else []
-    attributes = values.property_columns(entry.attribute_keys, held)
+    held = zip(entry.attribute_keys, columns, strict=True)
+    attributes = {name: values.plain_column(column)[by_name] for name, column in held}
     sorted_ids = np.array(ids, np.int64)[by_id]
     in_blocks = _block_numbers(entry, numbers)[by_name]
     return Members(entry, ordered, in_order, leaving, attributes, in_blocks, sorted_ids, rank[by_id])

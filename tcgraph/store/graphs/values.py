@@ -139,7 +139,11 @@ def span_ticks(kind: TimeKind, durations: list[Any]) -> Ticks:
 
 
 def property_columns(names: Iterable[str], rows: list[list[Any]]) -> dict[str, NDArray[np.object_]]:
-    return {name: np.array([plain_value(row[i]) for row in rows], object) for i, name in enumerate(names)}
+    return {name: plain_column(row[i] for row in rows) for i, name in enumerate(names)}
+
+
+def plain_column(values: Iterable[object]) -> NDArray[np.object_]:
+    return np.array([plain_value(value) for value in values], object)
 
 
 def plain_value(value: object) -> object:
