@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import socket
+import threading
 from contextlib import contextmanager
 
 import pytest
@@ -11,6 +12,7 @@ from distributed import Client, LocalCluster
 
 import tcgraph
 from tcgraph import DatabaseError, InputError, Rule, generate, streaming
+from tcgraph.store.connection.database import Database
 from tcgraph.store.graphs import blocks, scanning
 from tcgraph.streaming.on_cluster import cluster_sweeps
 from tests.cli.calls import ask, run
@@ -64,6 +66,24 @@ def test_the_answers_are_those_in_memory(store, name, address, packed, monkeypat
     verdict = streaming.check(store.stream(name, end=150), scheduler=address)
     assert not tcgraph.journey(GRAPH.window(None, 150), *verdict.witness).found
     assert verdict == streaming.check([GRAPH.window(None, 150)])
+
+
+@LAYOUTS
+def test_no_query_runs_on_the_thread_that_dask_profiles(store, name, packed, monkeypatch):
+    def note_thread(database, **options):
+        threads.add(threading.current_thread())
+        return session(database, **options)
+
+    threads, session = set(), Database.session
+    store.save(name, GRAPH, packed=packed)
+    with store.stream(name).shared() as origin, monkeypatch.context() as patch:
+        patch.setattr(Database, "session", note_thread)
+        assert sum(map(len, origin.chunks())) == len(GRAPH)
+        next(unfinished := origin.chunks())
+        unfinished.close()
+    assert threads
+    assert threading.current_thread() not in threads
+    assert not any(thread.is_alive() for thread in threads)
 
 
 def test_the_commands_leave_the_reading_to_the_workers(store, name, address, monkeypatch):

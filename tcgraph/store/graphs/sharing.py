@@ -3,7 +3,8 @@
 import ipaddress
 import os
 import socket
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from urllib.parse import urlsplit
@@ -32,7 +33,20 @@ class StoredOrigin:
     end: Time | None
 
     def chunks(self) -> Iterator[TemporalGraph]:
-        """The chunks of the very graph that was leased, even if its name has passed to another."""
+        """The chunks of the very graph that was leased, even if its name has passed to another.
+
+        Another thread reads them. Dask's profiler holds on to the frames of a task's own thread, and with
+        them to views of the driver's buffer, which then cannot grow and raises BufferError.
+        """
+        chunks = self._read()
+        with ThreadPoolExecutor(1, thread_name_prefix="tcgraph-store") as reader:
+            try:
+                while (chunk := reader.submit(lambda: next(chunks, None)).result()) is not None:
+                    yield chunk
+            finally:
+                reader.submit(chunks.close).result()
+
+    def _read(self) -> Generator[TemporalGraph, None, None]:
         with closing(self._connect()) as database:
             if database.id != self.database_id:
                 raise DatabaseError(
