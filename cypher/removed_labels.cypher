@@ -19,7 +19,8 @@ CALL (g) {
   WITH g, number, collect(v) AS found ORDER BY number
   WITH g, g.time_kind = 'datetime' AS dated, collect(found) AS numbered
   MATCH (b:TcgraphBlock {graph_id: g.graph_id})
-  WITH dated, numbered, b.sources AS sources, b.targets AS targets, b.labels AS labels, b.durations AS durations
+  WITH dated, numbered, toIntegerList(split(b.sources, ',')) AS sources,
+    toIntegerList(split(b.targets, ',')) AS targets, b.labels AS labels, b.durations AS durations
   UNWIND range(0, size(labels) - 1) AS i
   WITH dated, numbered[sources[i]][0] AS source, numbered[targets[i]][0] AS target, labels[i] AS label,
     coalesce(durations[i], 0) AS span, CASE WHEN dated THEN (labels[i] % 1000000 + 1000000) % 1000000 END AS micros

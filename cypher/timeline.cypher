@@ -8,12 +8,15 @@ CALL (g, v) {
   RETURN e.label AS time, startNode(e) = v AS leaves, other.name AS other, coalesce(e.duration, 0) AS duration
   UNION ALL
   // A packed graph has lists in blocks, where a vertex is a number and a date-time is in microseconds.
-  WITH g, v.tcgraph_number AS here WHERE here IS NOT NULL
+  WITH g, toString(v.tcgraph_number) AS here WHERE here IS NOT NULL
   CALL (g, here) {
     MATCH (b:TcgraphBlock {graph_id: g.graph_id})
-    WITH b.sources AS sources, b.targets AS targets, b.labels AS labels, b.durations AS durations
+    // Searching a text costs far less than splitting it.
+    WHERE (',' + b.sources + ',' + b.targets + ',') CONTAINS (',' + here + ',')
+    WITH split(b.sources, ',') AS sources, split(b.targets, ',') AS targets,
+      b.labels AS labels, b.durations AS durations
     UNWIND [i IN range(0, size(labels) - 1) WHERE sources[i] = here OR targets[i] = here] AS i
-    RETURN sources[i] + targets[i] - here AS number, null AS name,
+    RETURN toInteger(CASE sources[i] WHEN here THEN targets[i] ELSE sources[i] END) AS number, null AS name,
       {time: labels[i], leaves: sources[i] = here, span: coalesce(durations[i], 0)} AS label
     UNION ALL
     MATCH (other:Vertex {graph: g.name}) WHERE other.name IS NOT NULL

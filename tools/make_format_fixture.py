@@ -1,4 +1,4 @@
-"""Print, as Cypher, what this version stores of a few small graphs. Run once for each new format:
+"""Print, as Cypher, a few small graphs in the newest format. For a new format, adapt `store_samples`, then:
 
 python -m tools.make_format_fixture > tests/store/format_N.cypher
 """
@@ -10,7 +10,8 @@ import tempfile
 
 import tcgraph
 from tcgraph import server
-from tests.store.test_formats import TIMES, sample
+from tcgraph.store.graphs import blocks
+from tests.store.test_formats import TIMES, appended, sample
 
 
 def literal(value: object) -> str:
@@ -23,13 +24,21 @@ def properties(entity: dict[str, object]) -> str:
     return "{" + ", ".join(f"`{key}`: {literal(value)}" for key, value in sorted(entity.items())) + "}"
 
 
+def store_samples(store: tcgraph.Store) -> None:
+    """Packed graphs of several blocks, with a vertex that came later, a pruning and a journey."""
+    blocks.BLOCK_LABELS = 2
+    for kind in TIMES:
+        name = f"format_packed_{kind}"
+        store.save(name, sample(kind), packed=True)
+        store.append(name, appended(kind))
+        graph = store.open(name)
+        store.record(name, tcgraph.prune(graph))
+        store.record(name, tcgraph.journey(graph, "a", "007"))
+
+
 def main() -> None:
     with tcgraph.connect() as store:
-        for kind in TIMES:
-            graph = sample(kind)
-            store.save(f"format_{kind}", graph)
-            store.record(f"format_{kind}", tcgraph.prune(graph))
-            store.record(f"format_{kind}", tcgraph.journey(graph, "a", "007"))
+        store_samples(store)
         with store._database.session() as session:
             stored = session.run("MATCH (n) OPTIONAL MATCH (n)-[e]->() RETURN n, e").graph()
     names = {node.element_id: f"n{number}" for number, node in enumerate(stored.nodes)}

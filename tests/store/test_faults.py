@@ -58,9 +58,10 @@ def in_cypher(store, name):
         MATCH (a:Vertex {graph: $g})-[e:TIME_EDGE]->(b) RETURN a.name, b.name, e.label AS label, 0
         UNION ALL
         MATCH (g:TemporalGraph {name: $g}), (block:TcgraphBlock {graph_id: g.graph_id})
+        WITH block, split(block.sources, ',') AS sources, split(block.targets, ',') AS targets
         UNWIND range(0, block.size - 1) AS i
-        OPTIONAL MATCH (a:Vertex {graph: $g, tcgraph_number: block.sources[i]})
-        OPTIONAL MATCH (b:Vertex {graph: $g, tcgraph_number: block.targets[i]})
+        OPTIONAL MATCH (a:Vertex {graph: $g, tcgraph_number: toInteger(sources[i])})
+        OPTIONAL MATCH (b:Vertex {graph: $g, tcgraph_number: toInteger(targets[i])})
         RETURN a.name, b.name, block.labels[i] AS label, 0
     """
     return sorted(tuple(row.values()) for row in store.cypher(query, {"g": name}))

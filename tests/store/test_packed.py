@@ -111,7 +111,11 @@ def test_a_copy_changes_the_layout(store, line, count):
 @pytest.mark.parametrize(
     ("damage", "fault"),
     [
-        ("SET b.sources = [0, 0, 0, 0]", "times 4 to 7 was edited"),
+        ("SET b.sources = '0,0,0,0'", "times 4 to 7 was edited"),
+        ("SET b.sources = toIntegerList(split(b.sources, ','))", "times 4 to 7 was edited"),
+        ("SET b.sources = b.sources + 'é'", "times 4 to 7 was edited"),
+        ("SET b.sources = 7", "times 4 to 7 was edited"),
+        ("SET b.sources = b.sources + left(b.targets, 1), b.targets = substring(b.targets, 1)", "was edited"),
         ("SET b.labels = [t IN b.labels | t + 0.5]", "times 4 to 7 was edited"),
         ("SET b.durations = [1, 1, 1, 1]", "times 4 to 7 was edited"),
         ("REMOVE b.targets", "times 4 to 7 was edited"),

@@ -19,8 +19,8 @@ class Sizes(NamedTuple):
 # Store, indexes and transaction log together, as measured on loads of random graphs.
 RELATIONSHIP_SIZES = Sizes(label=350, value=50)
 _VERTEX_BYTES = 580
-# Reckoned: 16 bytes a label at most, with their records' overhead, once in the store and twice in the log.
-PACKED_SIZES = Sizes(label=60, value=40)
+# Reckoned: 25 bytes a label among a million vertices, with overhead, once in the store and twice in the log.
+PACKED_SIZES = Sizes(label=75, value=40)
 
 
 def bytes_needed(labels: int, vertices: int, properties: int, sizes: Sizes = RELATIONSHIP_SIZES) -> int:

@@ -2,6 +2,9 @@
 
 A block names a vertex by the number on its node, which never changes, whatever vertices come later. The
 graph's node lists the header of every block, so a read can tell that it saw those blocks and no others.
+
+The two lists of ends are texts, such as "4,0,7". The driver makes a Python object of each item of a real
+list, which would take most of a read's time. Cypher reads the texts with `split`.
 """
 
 import hashlib
@@ -26,6 +29,8 @@ BLOCK_LABELS = 50_000
 # of them holds each label's value. Kind 0 is no value.
 _KINDS = {type(None): 0, int: 1, float: 2, str: 3, bool: 4}
 _LISTS = {1: ("integer", 0), 2: ("float", 0.0), 3: ("text", ""), 4: ("boolean", False)}
+
+_ENDS = ("sources", "targets")
 
 Columns = dict[str, NDArray[Any]]
 
@@ -84,18 +89,19 @@ def encode_block(
     `numbers` has the number of each of `labels.names`; by default that is its place.
     """
     sources, targets, ticks, durations = label_arrays(labels)
-    columns: Columns = {
-        key: ends.astype(np.int64) if numbers is None else numbers[ends]
-        for key, ends in (("sources", sources), ("targets", targets))
+    texts = {
+        key: _with_commas(ends if numbers is None else numbers[ends])
+        for key, ends in zip(_ENDS, (sources, targets), strict=True)
     }
+    columns: Columns = {}
     for key, times in (("labels", ticks), ("durations", durations)):
         if times is not None:
             columns[key] = time.tick_floats(times) if labels.time_kind is TimeKind.DECIMAL else times
     for name, column in labels.properties.items():
         columns |= _property_lists(keys[name], column)
     span = (int(ticks[0]), int(ticks[-1]), len(ticks))
-    header = Header(*span, _checksum(span, columns))
-    return dict(zip(Header._fields, header, strict=True)) | {key: c.tolist() for key, c in columns.items()}
+    header = Header(*span, _checksum(span, texts, columns))
+    return header._asdict() | texts | {key: column.tolist() for key, column in columns.items()}
 
 
 def header_of(block: Mapping[str, Any]) -> Header:
@@ -108,20 +114,28 @@ def decode_block(
     """The labels in the properties of a block's node. It is refused unless it is the block of `header`."""
     kind = entry.time_kind
     try:
-        lists = block.keys() - {"graph_id", *Header._fields}
+        texts = {key: block[key] for key in _ENDS}
+        lists = block.keys() - {"graph_id", *Header._fields, *_ENDS}
         columns = {key: _column(key, block[key], kind) for key in lists}
-        is_sound = header_of(block) == header and _checksum(header[:3], columns) == header.checksum
+        is_sound = header_of(block) == header and _checksum(header[:3], texts, columns) == header.checksum
     except (KeyError, TypeError, ValueError, struct.error):
         is_sound = False
     if not is_sound:
         raise faults.bad_block(entry, header, "was edited")
-    sources, targets = (_places(entry, header, columns[key], numbering) for key in ("sources", "targets"))
+    sources, targets = (_places(entry, header, text, numbering) for text in texts.values())
     if kind is TimeKind.DECIMAL:
         columns |= {key: time.float_ticks(columns[key]) for key in lists & {"labels", "durations"}}
     properties = {name: _property(key, columns, header.size) for name, key in entry.keys.items()}
     # Vertices that were renamed or added since have changed the order within an instant.
     rows = (sources, targets, columns["labels"], columns.get("durations"))
     return arrange(numbering.names, *rows, entry.directed, kind, properties)
+
+
+def _with_commas(numbers: NDArray[Any]) -> str:
+    # Only writers pay for this import. It is seven times faster than `str` for each number.
+    import polars as pl
+
+    return str(pl.Series(numbers).cast(pl.String).str.join(",").item())
 
 
 def _property_lists(key: str, column: NDArray[np.object_]) -> Columns:
@@ -160,10 +174,12 @@ def _column(key: str, items: list[Any], kind: TimeKind) -> NDArray[Any]:
     )
 
 
-def _checksum(span: Sequence[int], columns: Columns) -> int:
+def _checksum(span: Sequence[int], texts: Mapping[str, str], columns: Columns) -> int:
     """48 bits of SHA-256, which survive Neo4j Browser's JavaScript numbers."""
     lengths = {key: len(columns[key]) for key in sorted(columns)}
     digest = hashlib.sha256(json.dumps([*span, lengths]).encode())
+    for text in texts.values():
+        digest.update(bytes(text, "ascii") + b";")
     for column in map(columns.__getitem__, lengths):
         if column.dtype == object:
             digest.update(json.dumps(column.tolist()).encode())
@@ -172,7 +188,8 @@ def _checksum(span: Sequence[int], columns: Columns) -> int:
     return int.from_bytes(digest.digest()[:6], "big")
 
 
-def _places(entry: Entry, header: Header, numbers: NDArray[np.int64], numbering: Numbering) -> Vertices:
+def _places(entry: Entry, header: Header, text: str, numbering: Numbering) -> Vertices:
+    numbers = np.fromstring(text, np.int64, sep=",")
     if numbers.max() >= len(numbering.places) or (places := numbering.places.take(numbers)).min() < 0:
         lost = np.setdiff1d(numbers, np.flatnonzero(numbering.places >= 0))[0]
         raise faults.bad_block(entry, header, f"has labels of a deleted vertex, number {lost}")
