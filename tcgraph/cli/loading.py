@@ -1,7 +1,7 @@
 """The command that stores a graph: from a file, a query or another stored graph."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -15,7 +15,6 @@ from tcgraph.cli.opening import (
     parameters_of,
     read_file,
     selected,
-    warn_of_reading_whole,
 )
 from tcgraph.cli.options import Name, Opening, Window
 from tcgraph.cli.screen import say, show
@@ -68,13 +67,14 @@ def load(
         _check_copy_options(name, opening, append=append)
     name = name_for(file or "", name)
 
-    def read_whole(store: "Store", **defaults: Any) -> "TemporalGraph":
-        if cypher is None:
-            return read_file(file or "", opening, **defaults)
-        return selected(store.read(cypher, parameters_of(param), **(defaults | opening.for_file())), opening)
+    def read_rows(store: "Store", **defaults: Any) -> "TemporalGraph | FileChunks":
+        if file is not None:
+            return _graph_or_chunks(file, opening, **defaults)
+        rows = store.read(cypher or "", parameters_of(param), **(defaults | opening.for_file()))
+        return selected(rows, opening)
 
-    # A file's faults show before a server is started.
-    source = None if file is None else _read_before_connecting(file, opening, append=append)
+    # A file's faults show before a server is started. An append must first learn the stored direction.
+    source = None if file is None or append else _graph_or_chunks(file, opening)
     added = None
     with tcgraph.connect() as store:
         if from_graph is not None:
@@ -87,10 +87,10 @@ def load(
                     f"first pack it with: tcgraph load --from-graph {name} --name NEW --packed"
                 )
             stored, dropped, added = _append(
-                store, before, read_whole(store, directed=before.directed), window
+                store, before, read_rows(store, directed=before.directed), window
             )
         else:
-            source = read_whole(store) if source is None else source
+            source = read_rows(store) if source is None else source
             stored, dropped = _save(store, name, source, window, packed=packed, replace=replace)
 
     def describe() -> None:
@@ -113,16 +113,9 @@ def mention_packing(labels: int, *, packed: bool) -> None:
         )
 
 
-def _read_before_connecting(
-    file: str, opening: Opening, *, append: bool
-) -> "TemporalGraph | FileChunks | None":
-    """A file's graph, or its chunks. None for an append, which must first learn the stored direction."""
-    is_large = is_large_file(file, opening)
-    if append:
-        if is_large:
-            warn_of_reading_whole(file, "--append")
-        return None
-    return (chunks_of_large_file(file, opening) if is_large else None) or read_file(file, opening)
+def _graph_or_chunks(file: str, opening: Opening, **defaults: Any) -> "TemporalGraph | FileChunks":
+    chunks = chunks_of_large_file(file, opening, **defaults) if is_large_file(file, opening) else None
+    return chunks or read_file(file, opening, **defaults)
 
 
 def _check_query_options(name: str | None, opening: Opening) -> None:
@@ -163,14 +156,42 @@ def _before_appending(store: "Store", name: str) -> "Info":
     return saved if saved.layout == "packed" else store.info(name)
 
 
+class _Windowed:
+    """What a window holds of a graph or of its chunks, with counts that are whole once it is stored."""
+
+    def __init__(self, source: "TemporalGraph | FileChunks", window: Window) -> None:
+        self._window = window
+        self._dropped: list[tuple[int, ...]] = []
+        self.labels = 0
+        self.content: TemporalGraph | Iterator[TemporalGraph]
+        if isinstance(source, tcgraph.TemporalGraph):
+            self.content = self._taken(source)
+            self.most_labels = self.labels
+        else:
+            self.content = map(self._taken, source)
+            self.most_labels = source.rows
+
+    def dropped(self) -> "Dropped":
+        from tcgraph.graph import Dropped
+
+        return Dropped(*map(sum, zip(*self._dropped, strict=True)))
+
+    def _taken(self, chunk: "TemporalGraph") -> "TemporalGraph":
+        wanted = chunk.window(self._window.start, self._window.end)
+        self._dropped.append(dataclasses.astuple(chunk.dropped))
+        self.labels += len(wanted)
+        return wanted
+
+
 def _append(
-    store: "Store", before: "Info", graph: "TemporalGraph", window: Window
+    store: "Store", before: "Info", source: "TemporalGraph | FileChunks", window: Window
 ) -> tuple["Info", "Dropped", int]:
-    wanted = graph.window(window.start, window.end)
-    stored = store.append(before.name or "", wanted)
-    added = min(len(wanted), stored.labels - before.labels)
-    duplicates = graph.dropped.duplicates + len(wanted) - added
-    return stored, dataclasses.replace(graph.dropped, duplicates=duplicates), added
+    if before.layout != "packed" and not isinstance(source, tcgraph.TemporalGraph):
+        progress.warn(f"{before.name!r} is not packed, so --append needs it in memory, with all new labels.")
+    wanted = _Windowed(source, window)
+    stored = store.append(before.name or "", wanted.content)
+    added, dropped = min(wanted.labels, stored.labels - before.labels), wanted.dropped()
+    return stored, dataclasses.replace(dropped, duplicates=dropped.duplicates + wanted.labels - added), added
 
 
 def _save(
@@ -182,19 +203,7 @@ def _save(
     packed: bool,
     replace: bool,
 ) -> tuple["Info", "Dropped"]:
-    from tcgraph.graph import Dropped
-
-    if isinstance(source, tcgraph.TemporalGraph):
-        wanted = source.window(window.start, window.end)
-        mention_packing(len(wanted), packed=packed)
-        return store.save(name, wanted, replace=replace, packed=packed), source.dropped
-    counts = []
-
-    def windows(chunks: Iterable["TemporalGraph"]) -> Iterator["TemporalGraph"]:
-        for chunk in chunks:
-            counts.append(dataclasses.astuple(chunk.dropped))
-            yield chunk.window(window.start, window.end)
-
-    mention_packing(source.rows, packed=packed)
-    stored = store.save(name, windows(source), replace=replace, packed=packed)
-    return stored, Dropped(*map(sum, zip(*counts, strict=True)))
+    wanted = _Windowed(source, window)
+    mention_packing(wanted.most_labels, packed=packed)
+    stored = store.save(name, wanted.content, replace=replace, packed=packed)
+    return stored, wanted.dropped()

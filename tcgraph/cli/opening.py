@@ -37,14 +37,13 @@ class Opened(NamedTuple):
         """The module whose functions take `graph`."""
         return tcgraph.streaming if self.is_streamed else tcgraph
 
-    @property
-    def time_kind(self) -> Any:
-        """What the graph's times are. Of chunks, ask while the store is open."""
+    def vertices(self) -> Any:
+        """A graph with the vertices, attributes and kind of time. Of chunks, ask while the store is open."""
         if self.is_streamed and self.store is not None:
-            from tcgraph.store.api import info_as_saved
+            from tcgraph.store.api import stored_vertices
 
-            return info_as_saved(self.store, self.name).time_kind
-        return self.graph.time_kind
+            return stored_vertices(self.store, self.name)
+        return self.graph
 
 
 def is_stored(argument: str) -> bool:
@@ -65,11 +64,7 @@ def is_large_file(file: str, opening: Opening) -> bool:
     return is_large(file, **opening.for_file())
 
 
-def warn_of_reading_whole(file: str, cause: str) -> None:
-    progress.warn(f"{file} exceeds the memory budget, but {cause} needs all its rows in memory at once.")
-
-
-def chunks_of_large_file(file: str, opening: Opening) -> "FileChunks | None":
+def chunks_of_large_file(file: str, opening: Opening, **defaults: Any) -> "FileChunks | None":
     """The chunks of a file that `is_large_file`, or None, with a warning, if it must be read whole.
 
     Any other fault of the file shows here, before a chunk is asked for.
@@ -78,9 +73,12 @@ def chunks_of_large_file(file: str, opening: Opening) -> "FileChunks | None":
 
     progress.note(f"{file} exceeds the memory budget (TCGRAPH_MEMORY), so it is read in pieces.")
     try:
-        chunks = tcgraph.streaming.read(file, walk=opening.walk, **(opening.for_file() | opening.selection()))
+        given = defaults | opening.for_file() | opening.selection()
+        chunks = tcgraph.streaming.read(file, walk=opening.walk, **given)
     except NeedsAllRowsError as error:
-        warn_of_reading_whole(file, error.what)
+        progress.warn(
+            f"{file} exceeds the memory budget, but {error.what} needs all its rows in memory at once."
+        )
         return None
     if not isinstance(chunks, FileChunks):
         raise InputError(f"{file} changed while it was being read: try again.")
@@ -106,6 +104,7 @@ def opened(
     window: Window | RuleOptions | None = None,
     *,
     streamable: bool | None = None,
+    for_workers: bool = False,
     run: str | None = None,
     removed: bool = False,
 ) -> Iterator[Opened]:
@@ -113,6 +112,7 @@ def opened(
 
     A command that can work on chunks says by `streamable` whether it can with today's options. If so,
     it gets chunks of a stored graph that exceeds the memory budget; if not, a warning is shown.
+    `for_workers` asks for the chunks of a packed graph of any size, which a cluster reads for itself.
     `run` and `removed` choose one side of a stored pruning, as in `Store.open`. A selection is made of
     the whole graph in memory, so that it means the same whatever the window. A feed is opened whole too,
     as its file is: a window would cut its trips, and chunks have no timetable.
@@ -120,28 +120,26 @@ def opened(
     if not is_stored(argument):
         yield Opened(read_file(argument, opening), name_for(argument, None), None)
         return
-    from tcgraph.store.api import is_feed
+    from tcgraph.runtime.memory import fits_in_memory
+    from tcgraph.store.api import info_as_saved, is_feed
 
     with store_with(argument, opening) as store:
         is_whole = not opening.selection() and not is_feed(store, argument)
         start, end = (window.start, window.end) if window and is_whole else (None, None)
-        if streamable is not None and _exceeds_memory(store, argument):
-            if streamable and is_whole and opening.walk is None:
+        saved = info_as_saved(store, argument)
+        is_large = streamable is not None and not fits_in_memory(saved.labels)
+        wants_chunks = is_large or (for_workers and saved.layout == "packed")
+        if wants_chunks and streamable and is_whole and opening.walk is None:
+            if is_large:
                 progress.note(
                     f"{argument} exceeds the memory budget (TCGRAPH_MEMORY), so it is read as a stream."
                 )
-                yield Opened(store.stream(argument, start=start, end=end), argument, store, is_streamed=True)
-                return
+            yield Opened(store.stream(argument, start=start, end=end), argument, store, is_streamed=True)
+            return
+        if is_large:
             progress.warn(f"{argument} exceeds the memory budget, but these options need it in memory.")
         graph = store.open(argument, start=start, end=end, run=run, removed=removed, walk=opening.walk)
         yield Opened(selected(graph, opening), argument, store)
-
-
-def _exceeds_memory(store: "Store", name: str) -> bool:
-    from tcgraph.runtime.memory import fits_in_memory
-    from tcgraph.store.api import info_as_saved
-
-    return not fits_in_memory(info_as_saved(store, name).labels)
 
 
 @contextmanager

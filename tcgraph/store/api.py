@@ -219,7 +219,7 @@ class Store:
         """
         return loading.copy(self._database, name, into, start, end, packed=packed, replace=replace)
 
-    def append(self, name: str, graph: TemporalGraph) -> Info:
+    def append(self, name: str, graph: TemporalGraph | Iterable[TemporalGraph]) -> Info:
         """Add the vertices, labels and attribute values that a stored graph lacks, all or none.
 
         If that changes the graph, its runs become stale.
@@ -228,9 +228,9 @@ class Store:
         ----------
         name : str
             The name of a stored graph.
-        graph : TemporalGraph
-            What to add. It must have the stored graph's direction and kind of time, and no timetable but
-            the stored one.
+        graph : TemporalGraph or iterable of TemporalGraph
+            What to add, or its chunks as for `save`. It must have the stored graph's direction and kind of
+            time, and no timetable but the stored one.
 
         Returns
         -------
@@ -246,8 +246,9 @@ class Store:
 
         Notes
         -----
-        A small change is one transaction. A large one writes the whole graph anew. Of a packed graph only
-        the blocks that gain labels are written.
+        Of a packed graph only the blocks that gain labels are written, and chunks are never held together.
+        A graph of relationships is held in memory with all that is added: a small change is then one
+        transaction, and a large one writes the whole graph anew.
 
         Examples
         --------
@@ -754,6 +755,11 @@ def is_feed(store: Store, name: str) -> bool:
 def info_as_saved(store: Store, name: str) -> Info:
     """The figures of tcgraph's last write, which cost no look at the labels."""
     return catalog.find(store._database, name).as_saved
+
+
+def stored_vertices(store: Store, name: str) -> TemporalGraph:
+    """A stored graph without its labels."""
+    return reading.vertices_alone(store._database, name)
 
 
 def stored_fingerprint(store: Store, name: str) -> str:

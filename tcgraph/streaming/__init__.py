@@ -11,7 +11,6 @@ from collections.abc import Iterable
 
 from tcgraph.graph import TemporalGraph
 from tcgraph.journeys import best, foremost
-from tcgraph.journeys.reach import reach_result
 from tcgraph.journeys.results import Arrivals, Check, Departures, Journey, Reachability
 from tcgraph.rule import STRICT, WINDOW, Rule, honour_only
 from tcgraph.runtime.workers import Workers
@@ -195,7 +194,7 @@ def reachability(
     -------
     Reachability
         The number of pairs, and for each vertex how many others it reaches and is reached by. Its
-        `diameter` comes from the same sweeps, but is None on a cluster.
+        `diameter` comes from the same sweeps.
 
     Raises
     ------
@@ -222,7 +221,7 @@ def reachability(
     honour_only(rule, "reach from a stream", WINDOW)
     if scheduler is not None:
         with cluster_sweeps(chunks, rule, scheduler) as sweeps:
-            return reach_result(sweeps.names, *sweeps.counts())
+            return sweeps.reachability()
     with spooled(chunks, rule) as spool:
         return reach_of(spool, rule, swept(parts_of(spool, rule), Workers(threads)))
 

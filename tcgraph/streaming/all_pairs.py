@@ -77,7 +77,7 @@ def swept(parts: Parts, workers: Workers, doing: str = "Sweeping the stream") ->
             group = blocks[low : low + blocks_at_once]
             states = [seeded_rows(count, sources) for sources in group]
             for part in _programs(parts.read(), count, parts.both_ways, parts.is_mirrored):
-                places = _carry_through(part, states, workers)
+                places = carry_through(part, states, workers)
                 if len(places):
                     numbers = part.labels.numbers[places]
                     np.bitwise_or.at(useful, numbers >> 3, (1 << (numbers & 7)).astype(np.uint8))
@@ -90,11 +90,11 @@ def swept(parts: Parts, workers: Workers, doing: str = "Sweeping the stream") ->
     return Swept(reaches, reached_by, useful, max(last_arrivals)[1] if last_arrivals else None)
 
 
-def _carry_through(part: PartProgram, states: list[Array], workers: Workers) -> Array:
+def carry_through(part: PartProgram, states: list[Array], workers: Workers) -> Array:
     """Move each block's state past one part. Return the places of its useful labels, in order of arrival."""
     program = part.program
     gained = np.zeros(len(program.arcs), np.bool_)
-    for block, (state, in_block) in enumerate(workers.map(_sweep_and_mark, part, states)):
+    for block, (state, in_block) in enumerate(workers.map(_sweep_part, part, states)):
         states[block] = state
         gained |= in_block
     operations = np.flatnonzero(gained)
@@ -102,19 +102,16 @@ def _carry_through(part: PartProgram, states: list[Array], workers: Workers) -> 
     return part.places[program.arcs[operations[program.writes[operations] < part.vertices]]]
 
 
-def sweep_part(part: PartProgram, state: Array, gained: Array | None = None) -> Array:
-    """Sweep one part. `state`, like the result, has the rows of the vertices and of arcs in flight."""
-    rows = block_rows(part.program.rows)
+def _sweep_part(part: PartProgram, state: Array) -> tuple[Array, Array]:
+    """The state after one part, and the mask of the operations that gained a bit.
+
+    A state has the rows of the vertices and of arcs in flight.
+    """
+    rows, gained = block_rows(part.program.rows), np.zeros(len(part.program.arcs), np.bool_)
     rows[: len(state)] = state
     spread(part.program, 0, rows, np.bitwise_or.reduce(state), gained, None)
     end = part.program.vertices
-    return np.concatenate((rows[: part.vertices], rows[end - part.outgoing : end]))
-
-
-def _sweep_and_mark(part: PartProgram, state: Array) -> tuple[Array, Array]:
-    """The state after the part, and the mask of the operations that gained a bit."""
-    gained = np.zeros(len(part.program.arcs), np.bool_)
-    return sweep_part(part, state, gained), gained
+    return np.concatenate((rows[: part.vertices], rows[end - part.outgoing : end])), gained
 
 
 def part_programs(parts: Iterator[TemporalGraph], rule: Rule) -> Iterator[PartProgram]:

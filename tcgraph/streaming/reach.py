@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from tcgraph import time
 from tcgraph.graph import arrival_ticks
 from tcgraph.journeys.reach import reach_result
@@ -20,6 +22,13 @@ def reach_of(spool: Spool, rule: Rule, forward: Swept) -> Reachability:
     while place >= spool.sizes[part]:
         place -= spool.sizes[part]
         part += 1
-    start = spool.first_ticks[0] if rule.start is None else time.parse_time(kind, rule.start)
-    span = time.difference(kind, arrival_ticks(spool.part(part))[place], start)
+    return with_diameter(result, kind, rule, spool.first_ticks[0], arrival_ticks(spool.part(part))[place])
+
+
+def with_diameter(
+    result: Reachability, kind: time.TimeKind, rule: Rule, first_departure: int, last_arrival: int
+) -> Reachability:
+    """The ticks are those of the first label in the window, and of the last pair to be joined."""
+    start = first_departure if rule.start is None else time.parse_time(kind, rule.start)
+    span = time.difference(kind, np.int64(last_arrival), start)
     return replace(result, diameter=time.span_value(kind, int(span)))

@@ -65,9 +65,28 @@ def test_options_that_need_all_rows_read_a_file_past_the_budget_whole(calls, nam
     condition = "time > 50 OR source = MIN(source)"
     with monkeypatch.context() as patch:
         patch.setenv("TCGRAPH_MEMORY", "10k")
-        for flags in (["--where", condition], ["--append"]):
-            assert "needs all its rows" in run("load", calls, "--name", names[0], *flags).stderr
-    assert stored(names[0]) == tcgraph.read(calls)
+        assert "needs all its rows" in run("load", calls, "--name", names[0], "--where", condition).stderr
+    assert stored(names[0]) == tcgraph.read(calls, where=condition)
+
+
+@pytest.mark.parametrize("flags", [[], ["--packed"]])
+def test_a_file_past_the_budget_is_appended_though_it_could_not_be_read_whole(
+    tmp_path, names, monkeypatch, flags
+):
+    rows = "".join(f"a{n % 7},a{n % 5},{n * 37 % 100}\n" for n in range(1500))
+    file = table_file(tmp_path, f"u,v,time\n{rows}", "calls.csv")
+    for name in names:
+        run("load", file, "--name", name, "--directed", "--start", "40", "--end", "60", *flags)
+    expected = ask("load", file, "--name", names[0], "--append", "--start", "10")
+    with monkeypatch.context() as patch:
+        patch.setenv("TCGRAPH_MEMORY", "10k")
+        patch.setattr(loading, "read_file", None)
+        answer = ask("load", file, "--name", names[1], "--append", "--start", "10")
+        again = run("load", file, "--name", names[1], "--append", "--start", "10")
+    assert answer == expected | {"name": names[1]}
+    assert stored(names[1]) == tcgraph.read(file, directed=True).window(10, None)
+    assert "Added 0 new labels" in again.stdout
+    assert ("needs it in memory" in again.stderr) == (not flags)
 
 
 def test_analyze_past_the_budget_uses_the_same_labels_with_other_properties(tmp_path, names, monkeypatch):

@@ -56,7 +56,7 @@ def trial_digest(draw, folder):
     )
     chunks = chunks_of(graph)
     chunks.insert(draw.randint(0, len(chunks)), select(graph, np.zeros(0, int)))
-    with patch("tcgraph.streaming.digests._LARGEST_EDGE_TABLE", draw.choice([0, 100])):
+    with patch("tcgraph.streaming.edge_sets._LARGEST_TABLE", draw.choice([0, 100])):
         digest = digest_of(chunks)
     assert digest.fingerprint == graph.fingerprint
     assert digest.info("name") == tcgraph.info(graph, name="name")

@@ -1,4 +1,4 @@
-"""What a release has stored, every later one opens. The fixtures are never edited."""
+"""What a release has stored, every later one opens. A released fixture is never edited."""
 
 from pathlib import Path
 

@@ -15,7 +15,7 @@ from tcgraph import DatabaseError, InputError, Rule, generate, streaming
 from tcgraph.store.connection.database import Database
 from tcgraph.store.graphs import blocks, scanning
 from tcgraph.streaming.on_cluster import cluster_sweeps
-from tests.cli.calls import ask, run
+from tests.cli.calls import WARD, ask, run
 from tests.graphs import random_graph
 
 GRAPH = random_graph(3, 1100, 5000, times=200, longest=30)
@@ -62,7 +62,7 @@ def test_the_answers_are_those_in_memory(store, name, address, packed, monkeypat
     monkeypatch.delenv("NEO4J_URI", raising=False)
     for rule in (Rule(), Rule(strict=False, start=20, end=170)):
         there = streaming.reachability(store.stream(name), rule=rule, scheduler=address)
-        assert list(there.by_vertex) == list(tcgraph.reachability(GRAPH, rule=rule).by_vertex)
+        assert there.as_dict() == tcgraph.reachability(GRAPH, rule=rule).as_dict()
     verdict = streaming.check(store.stream(name, end=150), scheduler=address)
     assert not tcgraph.journey(GRAPH.window(None, 150), *verdict.witness).found
     assert verdict == streaming.check([GRAPH.window(None, 150)])
@@ -96,24 +96,36 @@ def test_the_commands_leave_the_reading_to_the_workers(store, name, address, mon
     run("check", name, "--scheduler", address, "--start", 99, code=1)
 
 
+@pytest.mark.parametrize("window", [[], ["--start", "2026-03-02T08:01"], ["--end", "2026-03-01"]])
+def test_reach_leaves_a_packed_graph_to_the_workers_though_it_fits(store, name, address, monkeypatch, window):
+    graph = tcgraph.read(WARD)
+    graph = graph.with_attributes({"stop_name": {vertex: vertex.upper() for vertex in graph.names}})
+    store.save(name, graph, packed=True)
+    monkeypatch.setenv("TCGRAPH_MEMORY", "1g")
+    expected = ask("reach", name, *window), run("reach", name, *window).stdout
+    monkeypatch.setattr(tcgraph.Store, "open", None)
+    words = "reach", name, "--scheduler", address, *window
+    assert (ask(*words), run(*words).stdout) == expected
+
+
 @LAYOUTS
 def test_the_lease_keeps_a_graph_that_is_replaced_meanwhile(store, name, ward, address, packed):
     store.save(name, ward, packed=packed)
     with cluster_sweeps(store.stream(name), Rule(), address) as sweeps:
         store.save(name, generate.star(3), replace=True)
-        assert sweeps.counts()[0].sum() == tcgraph.reachability(ward).pairs
+        assert sweeps.reachability().pairs == tcgraph.reachability(ward).pairs
 
 
 def test_readings_that_differ_are_refused(store, saved, address):
     with cluster_sweeps(store.stream(saved), Rule(), address) as sweeps:
-        sweeps.counts()
+        sweeps.reachability()
         store.cypher(
             "MATCH (:Vertex {graph: $name})-[e:TIME_EDGE {label: 5}]->() DELETE e",
             {"name": saved},
             write=True,
         )
         with pytest.raises(DatabaseError, match="changed while the cluster read it"):
-            sweeps.counts()
+            sweeps.reachability()
 
 
 def test_chunks_with_no_origin_or_partly_read_are_refused(store, saved, ward, address):
@@ -151,7 +163,7 @@ def test_a_worker_killed_midway_gives_its_task_to_another(store, name, tmp_path)
             marker.touch()
             os.kill(os.getpid(), signal.SIGKILL)
 
-        on_cluster.sweep_part = die
+        on_cluster.carry_through = die
 
     with running_cluster(processes=True) as client:
         client.run(die_in_the_first_sweep, workers=[min(client.nthreads())])

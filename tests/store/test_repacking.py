@@ -2,13 +2,17 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
 import tcgraph
 from tcgraph import DatabaseError, InputError, TemporalGraph
+from tcgraph.graph import departure_ticks, select
+from tcgraph.model.building import joined
 from tcgraph.store import applying
-from tcgraph.store.graphs import blocks, packed, reading
+from tcgraph.store.graphs import blocks, changing, packed, reading, repacking
+from tcgraph.streaming import edge_sets
 from tests.graphs import graph_of, labels_of
 
 LINE = graph_of([("m", "n", time) for time in range(0, 120, 10)])
@@ -48,6 +52,82 @@ def test_appends_give_the_union_and_its_figures(store, name, seed):
         told = store.append(name, graph_of(more, directed))
         assert told == replace(tcgraph.info(expected, name=name), layout="packed")
         assert store.open(name) == expected
+
+
+def chunks_of(graph, draw):
+    """The graph cut at random times, into chunks of which some are empty."""
+    cuts = sorted(draw.sample(range(-10, 70), draw.randrange(30)))
+    ticks = departure_ticks(graph)
+    return (select(graph, (low <= ticks) & (ticks < high)) for low, high in pairwise([-99, *cuts, 99]))
+
+
+def check_appended_chunks(store, name, draw):
+    def some_labels(vertices):
+        start, width = draw.randrange(-9, 30), draw.choice([2, 9, 40])
+        return [
+            (*draw.sample(vertices, 2), start + draw.randrange(width), draw.choice([0, 0, 0, 2]))
+            for _ in range(draw.choice([0, 1, 8, 40]))
+        ]
+
+    directed, labels = draw.random() < 0.5, some_labels("klmno")
+    store.save(name, graph_of(labels, directed, ["k"]), packed=True, replace=True)
+    for vertices in ("klmno", "aklmnz"):
+        more = some_labels(vertices) + draw.sample(labels, len(labels) // 3)
+        labels += more
+        expected = graph_of(labels, directed, ["k"])
+        told = store.append(name, chunks_of(graph_of(more, directed), draw))
+        assert told == replace(tcgraph.info(expected, name=name), layout="packed")
+        assert joined(list(store.stream(name)), ordered=True) == expected
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.long) for n in range(6, 200))]
+)
+def test_appended_chunks_give_the_union_and_its_figures(store, name, seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(repacking, "MOST_EDGES_SOUGHT", 0)
+    monkeypatch.setattr(changing, "_BLOCKS_A_PART", seed % 5 // 3)
+    if seed % 3:
+        monkeypatch.setattr(edge_sets, "_LARGEST_TABLE", 0)
+    check_appended_chunks(store, name, random.Random(seed))
+
+
+def test_appended_chunks_are_written_as_they_come(store, name, monkeypatch):
+    def chunks():
+        for time in range(0, 120, 3):
+            assert len(written) >= time // 4 - 12
+            yield graph_of([("a", "m", time + step) for step in range(3)])
+
+    written, encode = [], blocks.encode_block
+    store.save(name, graph_of([("m", "n", 0), ("m", "n", 999)]), packed=True)
+    monkeypatch.setattr(blocks, "encode_block", lambda *given: written.append(1) or encode(*given))
+    assert store.append(name, chunks()).labels == 122
+
+
+def test_small_chunks_are_appended_as_full_blocks(store, name):
+    store.save(name, LINE, packed=True)
+    store.append(name, (graph_of([("m", "n", time)]) for time in range(200, 240)))
+    assert len(block_nodes(store, name)) <= 3 + 12
+
+
+@pytest.mark.parametrize("is_packed", [False, True])
+def test_bad_chunks_append_nothing(store, name, count, is_packed):
+    store.save(name, LINE, packed=is_packed)
+    early, late = (graph_of([("a", "m", time) for time in range(first, first + 9)]) for first in (1, 200))
+    for chunks, fault in [
+        ([late, early], "follow in time"),
+        ([early, graph_of([("b", "m", 300)])], "share their vertices"),
+        ([graph_of([], vertices=["x"]), early], "share their vertices"),
+        ([early, graph_of([("a", "n", 300)])], "share their vertices"),
+        ([early, "a.csv"], "is a str"),
+        ([], "empty"),
+    ]:
+        with pytest.raises(InputError, match=fault):
+            store.append(name, chunks)
+    with pytest.raises(ZeroDivisionError):
+        store.append(name, (graph_of([("a", "m", t + 0 // (99 - t))]) for t in range(100)))
+    assert store.open(name) == LINE
+    assert count("MATCH (g:TcgraphGraph {lock: $g}) RETURN count(g)", g=name) == 1
 
 
 def test_append_reads_and_writes_only_the_blocks_that_it_must(store, name, unopened, monkeypatch):

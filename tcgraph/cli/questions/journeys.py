@@ -271,9 +271,9 @@ def reach(
         check_matrix_target(matrix_output, graph, *opening.tables)
     asked = running.given() | sets.given() | tables
     streamable = journeys.is_only_a_window and asked.keys() <= {"threads", "scheduler"} and output is None
-    with opened(graph, opening, journeys, streamable=streamable) as source:
+    with opened(graph, opening, journeys, streamable=streamable, for_workers="scheduler" in asked) as source:
         result = source.analyses.reachability(source.graph, rule=journeys.rule, **asked)
-        time_kind = source.time_kind
+        vertices = source.vertices()
     sources, targets = (_names_in(source.graph, members) for members in (sets.sources, sets.targets))
     if matrix_output is not None:
         arrivals = tcgraph.arrival_matrix(
@@ -286,7 +286,7 @@ def reach(
     def describe() -> None:
         describe_reach(result)
         if result.diameter is not None:
-            describe_diameter(result.diameter, time_kind, journeys.start)
+            describe_diameter(result.diameter, vertices.time_kind, journeys.start)
         if sets.given():
             _describe_targets(result, sets, sources, targets)
         if by is not None:
@@ -294,8 +294,7 @@ def reach(
         elif result.travel_times is not None:
             describe_travel_times(result.travel_times, journeys.start, depart_until)
         elif not result.connected:
-            names = {} if source.is_streamed else stop_names(source.graph)
-            _least_connected_table(result, sources, targets, names)
+            _least_connected_table(result, sources, targets, stop_names(vertices))
         if matrix_output is not None:
             say(f"Wrote the earliest arrivals to {matrix_output}.")
 

@@ -5,8 +5,9 @@ graph is staged, and succeeds the old one with its runs. A packed graph of any s
 blocks exchanged: see repacking.py.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import neo4j
@@ -25,33 +26,48 @@ from tcgraph.graph import (
     with_timetable,
 )
 from tcgraph.measures.summary import Info, info
-from tcgraph.model.building import assemble
+from tcgraph.model.building import assemble, joined
 from tcgraph.model.names import number_names
 from tcgraph.results import job_of
 from tcgraph.runtime import progress
 from tcgraph.store import applying, runs
 from tcgraph.store.connection import locks
 from tcgraph.store.connection.database import Database, run
-from tcgraph.store.graphs import catalog, faults, loading, packed, reading, removal, timetables, values
+from tcgraph.store.graphs import (
+    blocks,
+    catalog,
+    faults,
+    loading,
+    packed,
+    reading,
+    removal,
+    timetables,
+    values,
+)
 from tcgraph.store.graphs.catalog import Entry
 from tcgraph.store.graphs.members import Members, attributed, hand_made, members_of, twins
 from tcgraph.store.graphs.repacking import Repacking
 from tcgraph.store.graphs.snapshots import graph_figures
+from tcgraph.streaming.chunks import ChunkOrder, gathered
 from tcgraph.time import TimeKind
 from tcgraph.utils.options import option
 
 LABELS_IN_ONE_TRANSACTION = 200_000
+# Each part of an append ends in a block that is not full, so a part should fill several.
+_BLOCKS_A_PART = 4
 
 
-def append(database: Database, name: str, more: TemporalGraph) -> Info:
+def append(database: Database, name: str, source: loading.Source) -> Info:
     catalog.find(database, name)
-    values.check_storable(more)
+    chunks = map(ChunkOrder().checked, loading.storable_chunks(source))
+    first = next(chunks)
     with loading.sole_writer(database, name):
         entry = catalog.find(database, name)
         if entry.layout == catalog.PACKED:
-            return _append_packed(database, entry, more)
+            return _append_packed(database, entry, first, chunks)
+        more = joined([first, *chunks], ordered=True)
         old = reading.open_graph(database, name)
-        timetables.check_appendable(name, old, more)
+        timetables.check_appendable(name, old, first)
         new = with_timetable(_union(old, more, name), timetable_of(old))
         attributes, fresh = _merged_attributes(new.names, old, more)
         new = attributed(new, attributes)
@@ -69,21 +85,27 @@ def append(database: Database, name: str, more: TemporalGraph) -> Info:
     return replace(info(new, name=name), layout=entry.layout)
 
 
-def _append_packed(database: Database, entry: Entry, more: TemporalGraph) -> Info:
+def _append_packed(
+    database: Database, entry: Entry, first: TemporalGraph, others: Iterator[TemporalGraph]
+) -> Info:
     scan = packed.Scan(database, entry)
     vertices = attributed(scan.members.nothing(), scan.members.attributes)
-    timetables.check_appendable(entry.name, with_timetable(vertices, timetables.read(database, entry)), more)
-    labels = _union(vertices, more, entry.name, has_labels=bool(entry.blocks))
-    attributes, fresh = _merged_attributes(labels.names, vertices, more)
+    timetables.check_appendable(entry.name, with_timetable(vertices, timetables.read(database, entry)), first)
+    filled = gathered(chain([first], others), _BLOCKS_A_PART * blocks.BLOCK_LABELS)
+    # If no chunk has a label, the first may still bring vertices.
+    offered = chain([next(filled, first)], filled)
+    widened = (_union(vertices, part, entry.name, has_labels=bool(entry.blocks)) for part in offered)
+    parts = loading.with_room(database, widened, packed=True, stored_vertices=len(vertices.names))
+    labels = next(parts)
+    attributes, fresh = _merged_attributes(labels.names, vertices, first)
     labels, newcomers = attributed(labels, attributes), len(labels.names) - len(vertices.names)
-    loading.check_room_for(database, labels, len(labels), newcomers, packed=True)
     entry = replace(
         entry,
         time_kind=labels.time_kind,
         keys=values.property_keys(labels.properties, entry.keys),
         attribute_keys=_attribute_keys(database, entry, labels),
     )
-    repacking = Repacking(database, scan, entry, labels)
+    repacking = Repacking(database, scan, entry, labels.names)
 
     def add_vertices(transaction: neo4j.Transaction) -> None:
         elements = _add_vertices(transaction, entry, scan.members, labels.names, fresh)
@@ -91,7 +113,7 @@ def _append_packed(database: Database, entry: Entry, more: TemporalGraph) -> Inf
         numbers = [(by_name[name], {catalog.NUMBER_KEY: n}) for name, n in repacking.new_numbers.items()]
         _set_on_vertices(transaction, numbers)
 
-    repacking.append(add_vertices, changes_vertices=bool(newcomers or fresh))
+    repacking.append(chain([labels], parts), add_vertices, changes_vertices=bool(newcomers or fresh))
     return replace(catalog.find(database, entry.name).as_saved, vertices=len(labels.names))
 
 
@@ -133,8 +155,10 @@ def _apply_packed(database: Database, entry: Entry, run_id: str) -> Info:
     # A trip can go while all its labels stay, if other trips share them.
     before, after = (each and each.fingerprint for each in (timetable_of(old), timetable_of(new)))
     if len(new) < entry.as_saved.labels or before != after:
-        Repacking(database, scan, entry, new).keep_only(
-            graph_figures(new), lambda transaction: timetables.change(transaction, entry.graph_id, old, new)
+        Repacking(database, scan, entry, new.names).keep_only(
+            new,
+            graph_figures(new),
+            lambda transaction: timetables.change(transaction, entry.graph_id, old, new),
         )
     return replace(info(new, name=entry.name), layout=entry.layout)
 

@@ -78,7 +78,7 @@ def publish_staged(
 ) -> Info:
     """Store a graph, or its chunks in one pass. The caller is the name's sole writer."""
     layout = layouts.chosen(packed=packed)
-    chunks = _checked(database, graph, packed=packed)
+    chunks = with_room(database, storable_chunks(graph), packed=packed)
     first = next(chunks)
     total = len(graph.names) + len(graph) if isinstance(graph, TemporalGraph) else None
     # 48 bits never collide, and survive Neo4j Browser's JavaScript numbers.
@@ -119,10 +119,10 @@ def graph_node(
     return {**figures, **layout, "timed": has_durations(graph)}
 
 
-def _checked(database: Database, graph: Source, *, packed: bool) -> Iterator[TemporalGraph]:
-    """One or more chunks, each given only if Neo4j can hold it."""
+def storable_chunks(graph: Source) -> Iterator[TemporalGraph]:
+    """One or more chunks, each given only if Neo4j can hold its values. A graph is one chunk."""
     chunks = graph if isinstance(graph, Iterable) and not isinstance(graph, TemporalGraph) else [graph]
-    labels, is_first = 0, True
+    is_first = True
     for chunk in chunks:
         if not isinstance(chunk, TemporalGraph):
             raise InputError(
@@ -130,12 +130,23 @@ def _checked(database: Database, graph: Source, *, packed: bool) -> Iterator[Tem
                 "make one with tcgraph.read."
             )
         (values.check_storable if is_first else values.check_storable_labels)(chunk)
-        ahead, vertices = len(chunk) + min(labels, _LABELS_AHEAD), len(chunk.names) if is_first else 0
-        check_room_for(database, chunk, ahead, vertices, packed=packed)
-        labels, is_first = labels + len(chunk), False
+        is_first = False
         yield chunk
     if is_first:
         raise InputError("The stream is empty or used up: call `stream` again.")
+
+
+def with_room(
+    database: Database, chunks: Iterable[TemporalGraph], *, packed: bool, stored_vertices: int = 0
+) -> Iterator[TemporalGraph]:
+    """The same chunks, each given only if the disk has room for it."""
+    labels = 0
+    for place, chunk in enumerate(chunks):
+        ahead = len(chunk) + min(labels, _LABELS_AHEAD)
+        vertices = 0 if place else len(chunk.names) - stored_vertices
+        check_room_for(database, chunk, ahead, vertices, packed=packed)
+        labels += len(chunk)
+        yield chunk
 
 
 def _stage_vertices(

@@ -35,16 +35,19 @@ def stage(
     keys: Mapping[str, str],
     advance: Callable[[int], None],
 ) -> dict[str, Any]:
-    def stage_block(labels: TemporalGraph) -> Header:
-        block = blocks.encode_block(labels, keys)
-        database.write("stage_block", graph_id=graph_id, block=_Unprinted(block))
-        return blocks.header_of(block)
+    def stage_labels(labels: TemporalGraph) -> Header:
+        return stage_block(database, graph_id, blocks.encode_block(labels, keys))
 
     headers = []
-    for header in overlapped(stage_block, blocks.cut_into_blocks(chunks), _SESSIONS):
+    for header in overlapped(stage_labels, blocks.cut_into_blocks(chunks), _SESSIONS):
         headers.append(header)
         advance(header.size)
     return {**catalog.header_lists(headers), "next_number": len(elements), "cuts": []}
+
+
+def stage_block(database: Database, graph_id: int, block: Mapping[str, Any]) -> Header:
+    database.write("stage_block", graph_id=graph_id, block=_Unprinted(block))
+    return blocks.header_of(block)
 
 
 def clear(database: Database, graph_id: int, advance: Callable[[int], None]) -> None:

@@ -17,6 +17,7 @@ from tcgraph.store.connection.database import Database
 from tcgraph.store.graphs import catalog, timetables
 from tcgraph.store.graphs.catalog import Entry
 from tcgraph.store.graphs.layouts import LAYOUTS, Scan
+from tcgraph.store.graphs.members import attributed, members_of
 from tcgraph.store.graphs.snapshots import Note, Snapshots, note_of
 from tcgraph.streaming.digests import Digest, digest_of
 from tcgraph.time import Time, window_ticks
@@ -108,6 +109,13 @@ def digested_chunks(database: Database, name: str, digest: Digest) -> Iterator[T
         figures = catalog.figures_of(digest.info(), digest.span)
         note = Note(fingerprint=digest.fingerprint, figures=figures, dropped=digest.dropped.as_dict())
         Snapshots(database).write_note(entry.graph_id, bookmark, note)
+
+
+def vertices_alone(database: Database, name: str) -> TemporalGraph:
+    """A graph's vertices with their attributes, and no label."""
+    with leased(database, name) as entry:
+        members = members_of(database, entry)
+    return attributed(members.nothing(), members.attributes)
 
 
 def current_info(database: Database, name: str) -> Info:

@@ -17,7 +17,7 @@ from tcgraph.store.connection.database import Database
 from tcgraph.store.graphs import catalog, reading
 from tcgraph.store.graphs.catalog import Entry
 from tcgraph.store.graphs.members import members_of
-from tcgraph.time import Time
+from tcgraph.time import Time, TimeKind
 
 
 # It has no repr, since `settings` holds the password.
@@ -31,6 +31,10 @@ class StoredOrigin:
     names: tuple[str, ...]
     start: Time | None
     end: Time | None
+
+    @property
+    def time_kind(self) -> TimeKind:
+        return self.entry.time_kind
 
     def chunks(self) -> Iterator[TemporalGraph]:
         """The chunks of the very graph that was leased, even if its name has passed to another.
@@ -121,7 +125,8 @@ def _out_of_reach(uri: str) -> DatabaseError:
     if _is_loopback(host):
         return DatabaseError(
             f"{problem}. A loopback address, such as the local server's, serves only its own machine: "
-            "store the graph on a server that the workers can reach, and name it in NEO4J_URI."
+            "store the graph on a server that the workers can reach, and name it in NEO4J_URI. "
+            "If they can hold the graph, export it and give the file instead."
         )
     return DatabaseError(f"{problem}: set NEO4J_URI on the workers to the address at which they find it.")
 
