@@ -167,27 +167,35 @@ def _summed(column: NDArray[Any], is_repeat: Mask) -> NDArray[Any]:
     return summed
 
 
+def loses_a_value(kept: TemporalGraph, repeats: TemporalGraph) -> Mask:
+    """Which `repeats` have a property that the same label in `kept` lacks. The two match row by row."""
+    pairs = [(kept.properties[name], column) for name, column in repeats.properties.items()]
+    differs = np.logical_or.reduce([(ours != theirs) & _is_given(theirs) for ours, theirs in pairs])
+    # A row that is given again from its other end has the properties of its two ends swapped.
+    for row in np.flatnonzero(differs & (repeats.sources != kept.sources)):
+        differs[row] = Counter(ours[row] for ours, _ in pairs) != Counter(theirs[row] for _, theirs in pairs)
+    return np.asarray(differs)
+
+
+def first_lost_property(kept: TemporalGraph, repeats: TemporalGraph, row: int) -> str:
+    """The name of a property by which this row `loses_a_value`."""
+    columns = repeats.properties.items()
+    return next(name for name, c in columns if c[row] is not None and c[row] != kept.properties[name][row])
+
+
 def _warn_of_differing_repeats(rows: TemporalGraph, is_repeat: Mask) -> None:
     """`rows` still has its repeats, each after the row that it repeats."""
-    repeats = np.flatnonzero(is_repeat)
-    firsts = np.maximum.accumulate(np.where(is_repeat, 0, np.arange(len(rows))))[repeats]
-    columns = rows.properties
-    differs = np.logical_or.reduce(
-        [(c[repeats] != c[firsts]) & _is_given(c[repeats]) for c in columns.values()]
-    )
-    # A row that is given again from its other end has the properties of its two ends swapped.
-    for place in np.flatnonzero(differs & (rows.sources[repeats] != rows.sources[firsts])):
-        kept, lost = (Counter(c[row] for c in columns.values()) for row in (firsts[place], repeats[place]))
-        differs[place] = kept != lost
+    firsts = np.maximum.accumulate(np.where(is_repeat, 0, np.arange(len(rows))))[is_repeat]
+    kept, repeats = select(rows, firsts), select(rows, is_repeat)
+    differs = loses_a_value(kept, repeats)
     if not differs.any():
         return
-    first, repeat = firsts[differs][0], repeats[differs][0]
-    name = next(name for name, c in columns.items() if c[repeat] is not None and c[first] != c[repeat])
-    step = step_of(rows, first)
+    row = int(differs.argmax())
+    step, name = step_of(kept, row), first_lost_property(kept, repeats, row)
     progress.warn(
         f"{counted(int(differs.sum()), 'repeat')} differed in a kept property, and only the first row of a "
         f"label counts: {step.source!r}, {step.target!r} at {when(step.time)} keeps {name!r} "
-        f"{columns[name][first]!r}, and {columns[name][repeat]!r} is left out. "
+        f"{kept.properties[name][row]!r}, and {repeats.properties[name][row]!r} is left out. "
         f"When reading a table, {option('repeats', 'sum')} adds up their numbers, and "
         f"{option('repeats', 'first')} accepts the first."
     )

@@ -154,7 +154,8 @@ def test_append_brings_properties_and_attributes_and_keeps_what_is_there(store, 
         "MATCH (v:Vertex {graph: $name, name: 'm'}) SET v.age = 31 CREATE (:Vertex {graph: $name, name: 'h'})"
     )
     more = TemporalGraph.from_arrays(["m", "h"], ["n", "m"], [0, 5], properties={"label": ["x", "y"]})
-    store.append(name, more.with_attributes({"ward": {"h": "east"}}))
+    with pytest.warns(tcgraph.TcgraphWarning, match="'label' stays empty and not 'x'"):
+        store.append(name, more.with_attributes({"ward": {"h": "east"}}))
     graph = store.open(name)
     assert labels_of(graph) == [("m", "n", 0, 0), ("h", "m", 5, 0), *labels_of(LINE)[1:]]
     assert [step.properties for step in graph] == [{}, {"label": "y"}] + [{}] * 11
@@ -165,6 +166,23 @@ def test_append_brings_properties_and_attributes_and_keeps_what_is_there(store, 
         store.append(name, graph_of([("m", "n", 1.5)]))
     store.drop(name)
     assert count("MATCH (v:Vertex {graph: $g}) RETURN count(v)", g=name) == 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("is_packed", [False, True])
+def test_values_that_a_stored_label_does_not_take_draw_one_warning(store, name, is_packed):
+    def priced(prices):
+        count = len(prices)
+        return TemporalGraph.from_arrays(["a"] * count, ["b"] * count, range(count), properties={"w": prices})
+
+    store.save(name, priced([5] * 10), packed=is_packed)
+    store.append(name, priced([5, None] * 5 + [7]))
+    with pytest.warns(
+        tcgraph.TcgraphWarning, match="2, such as 'a', 'b' at 1, whose 'w' stays 5 and not 9"
+    ) as said:
+        store.append(name, priced([5, 9, *[5] * 8, 8, 6]))
+    assert len(said) == 1
+    assert store.open(name) == priced([5] * 10 + [7, 6])
 
 
 def test_a_vertex_of_the_users_outlives_the_graph_without_its_number(store, name, edit):

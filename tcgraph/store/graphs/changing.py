@@ -26,8 +26,8 @@ from tcgraph.graph import (
     with_timetable,
 )
 from tcgraph.measures.summary import Info, info
-from tcgraph.model.building import assemble, joined
-from tcgraph.model.names import number_names
+from tcgraph.model.building import arrange, joined
+from tcgraph.model.names import number_names, sort_names
 from tcgraph.results import job_of
 from tcgraph.runtime import progress
 from tcgraph.store import applying, runs
@@ -48,6 +48,7 @@ from tcgraph.store.graphs.catalog import Entry
 from tcgraph.store.graphs.members import Members, attributed, hand_made, members_of, twins
 from tcgraph.store.graphs.repacking import Repacking
 from tcgraph.store.graphs.snapshots import graph_figures
+from tcgraph.store.graphs.unused_values import UnusedValues
 from tcgraph.streaming.chunks import ChunkOrder, gathered
 from tcgraph.time import TimeKind
 from tcgraph.utils.options import option
@@ -71,6 +72,10 @@ def append(database: Database, name: str, source: loading.Source) -> Info:
         new = with_timetable(_union(old, more, name), timetable_of(old))
         attributes, fresh = _merged_attributes(new.names, old, more)
         new = attributed(new, attributes)
+        if more.properties:
+            unused = UnusedValues()
+            unused.note(new, _union(select(old, np.zeros(0, np.int64)), more, name, has_labels=len(old) > 0))
+            unused.warn()
         if len(new) > len(old) or len(new.names) > len(old.names) or fresh:
             loading.check_room_for(database, new, len(new) - len(old), len(new.names) - len(old.names))
             added = ~twins(new, _union(old, select(more, np.zeros(0, np.int64)), name))
@@ -322,10 +327,11 @@ def _union(old: TemporalGraph, more: TemporalGraph, name: str, *, has_labels: bo
         key: np.concatenate([graph.properties.get(key, np.full(len(graph), None)) for graph in (old, more)])
         for key in {**old.properties, **more.properties}
     }
-    return assemble(
-        list(numbering),
-        np.concatenate([numbers[graph.sources] for graph, numbers in parts]),
-        np.concatenate([numbers[graph.targets] for graph, numbers in parts]),
+    names, rank = sort_names(list(numbering))
+    return arrange(
+        names,
+        rank[np.concatenate([numbers[graph.sources] for graph, numbers in parts])],
+        rank[np.concatenate([numbers[graph.targets] for graph, numbers in parts])],
         np.concatenate((departure_ticks(old), departure_ticks(more))),
         np.concatenate((duration_ticks(old), duration_ticks(more))),
         directed=old.directed,

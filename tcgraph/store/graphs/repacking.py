@@ -23,6 +23,7 @@ from tcgraph.runtime import progress
 from tcgraph.store.connection.database import Database, overlapped, run
 from tcgraph.store.graphs import blocks, catalog, faults, packed, removal
 from tcgraph.store.graphs.catalog import Entry, Header
+from tcgraph.store.graphs.unused_values import UnusedValues
 from tcgraph.streaming.digests import Digest
 from tcgraph.streaming.edge_sets import Edges, EdgeSet, edge_numbers
 from tcgraph.time import tick_range
@@ -49,6 +50,7 @@ class Repacking:
         self._replaced: set[Header] = set()
         self._added, self._has_ties, self._is_timed = 0, False, entry.timed
         self._appended = Digest(fingerprint=False)
+        self._unused = UnusedValues()
         self._was_read: set[Header] = set()
         self._edges_read = EdgeSet(len(names))
 
@@ -62,6 +64,7 @@ class Repacking:
         """Merge the chunks in. `edit` adds the vertices, and gives them their `new_numbers`."""
 
         def finish(holder: int, written: list[Header]) -> None:
+            self._unused.warn()
             if self._added or changes_vertices:
                 node = {**self._appended_figures(written), "timed": self._is_timed}
                 self._exchange(holder, written, node, edit)
@@ -187,6 +190,7 @@ class Repacking:
                 held = select(held, ~is_settled)
             # Of two equal labels the first stays, with its properties.
             both = joined([held, more], ordered=False)
+            self._unused.note(both, more)
             self._added += len(both) - len(held)
             held, is_replaced = both, is_replaced or len(both) > len(held)
         if held is not None and is_replaced:
