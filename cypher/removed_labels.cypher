@@ -38,4 +38,4 @@ WHERE NOT EXISTS {
       ELSE time END
 }
 RETURN source.name AS source, target.name AS target, time, duration
-ORDER BY time, source, target
+ORDER BY time, source, target, duration

@@ -1,4 +1,4 @@
-"""A user's query for time edges finds none in a packed graph, which must not pass for an answer."""
+"""Queries that would mislead on a packed graph: they ask for time edges, or read damaged blocks."""
 
 import re
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from tcgraph.errors import InputError
 from tcgraph.runtime import progress
 from tcgraph.store.connection.database import Database
 from tcgraph.store.connection.queries import text_of
-from tcgraph.store.graphs import catalog
+from tcgraph.store.graphs import catalog, reading
 from tcgraph.utils.options import either
 
 _QUOTED_NAME = re.compile(r"""['"]([\w-]+)['"]""")
@@ -21,6 +21,8 @@ def check_query(
     One that names no graph at all may well be meant for the others, so it gets a note.
     """
     text = text_of(query)
+    if text != query and "TcgraphBlock" in text:
+        _check_blocks(database, parameters or {})
     if "TIME_EDGE" not in text or "TcgraphBlock" in text:
         return
     words = set(_QUOTED_NAME.findall(text))
@@ -42,3 +44,15 @@ def check_query(
     if named and refuse:
         raise InputError(message)
     (progress.warn if named else progress.note)(message)
+
+
+def _check_blocks(database: Database, parameters: Mapping[str, object]) -> None:
+    """Cypher cannot compute a checksum, so the graph of a named query is read here first."""
+    if "run" in parameters:
+        names = [row["name"] for row in database.read("graph_of_run", run=str(parameters["run"]))]
+    else:
+        names = [str(parameters.get("graph"))]
+    for node in catalog.nodes(database):
+        if node["name"] in names and node.get("format_version") == catalog.PACKED_FORMAT:
+            for _ in reading.stream_graph(database, node["name"], None, None):
+                pass

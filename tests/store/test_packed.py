@@ -139,6 +139,18 @@ def test_damage_is_refused_by_name_and_can_be_dropped(store, line, graph_id, edi
     assert count("MATCH (b:TcgraphBlock {graph_id: $id}) RETURN count(b)", id=graph_id) == 0
 
 
+@pytest.mark.parametrize("damage", ["DELETE b", "SET b.labels = [4, 4, 4, 4]"])
+def test_the_named_queries_refuse_a_damaged_block(store, line, edit, damage):
+    run = store.record(line, tcgraph.prune(LINE))
+    edit(SECOND_BLOCK + damage)
+    for query, parameters in [
+        ("timeline", {"graph": line, "vertex": "v0"}),
+        ("removed_labels", {"run": run}),
+    ]:
+        with pytest.raises(InputError, match="times 4 to 7 was"):
+            store.cypher(query, parameters)
+
+
 def test_a_renamed_vertex_keeps_its_labels(store, line, edit):
     edit("MATCH (v:Vertex {graph: $name, name: 'v0'}) SET v.name = 'z'")
     renamed = [(s.source.replace("v0", "z"), s.target.replace("v0", "z"), s.time) for s in LINE]
