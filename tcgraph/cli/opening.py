@@ -127,7 +127,7 @@ def opened(
         is_whole = not opening.selection() and not is_feed(store, argument)
         start, end = (window.start, window.end) if window and is_whole else (None, None)
         saved = info_as_saved(store, argument)
-        is_large = streamable is not None and not fits_in_memory(saved.labels)
+        is_large = not fits_in_memory(saved.labels)
         wants_chunks = is_large or (for_workers and saved.layout == "packed")
         if wants_chunks and streamable and is_whole and opening.walk is None:
             if is_large:
@@ -136,8 +136,10 @@ def opened(
                 )
             yield Opened(store.stream(argument, start=start, end=end), argument, store, is_streamed=True)
             return
-        if is_large:
+        if is_large and streamable is not None:
             progress.warn(f"{argument} exceeds the memory budget, but these options need it in memory.")
+        elif is_large and (start, end, run) == (None, None, None):
+            progress.warn(f"{argument} exceeds the memory budget, but this command needs it in memory.")
         graph = store.open(argument, start=start, end=end, run=run, removed=removed, walk=opening.walk)
         yield Opened(selected(graph, opening), argument, store)
 

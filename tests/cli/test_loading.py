@@ -97,3 +97,13 @@ def test_analyze_past_the_budget_uses_the_same_labels_with_other_properties(tmp_
     monkeypatch.setenv("TCGRAPH_MEMORY", "100k")
     assert "other properties" in run("analyze", file, "--name", names[0]).stderr
     assert "in use" in refusal("analyze", other, "--name", names[0])
+
+
+def test_a_command_that_holds_a_graph_past_the_budget_says_so(calls, names, monkeypatch, tmp_path):
+    run("load", calls, "--name", names[0], "--packed")
+    export = "export", names[0], "-o", tmp_path / "out.csv"
+    assert "memory" not in run(*export).stderr
+    monkeypatch.setenv("TCGRAPH_MEMORY", "10k")
+    assert "this command needs it in memory" in run(*export).stderr
+    assert "memory" not in run(*export, "--end", "3").stderr
+    assert "needs it in memory" not in run("info", names[0]).stderr
