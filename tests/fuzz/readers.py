@@ -39,11 +39,16 @@ _SPLINTERS = [
     ],
     *[b"9" * 30, b"e999", b"nan", b"\\ud800", "²".encode(), "٣".encode()],
 ]
+# Dates under From and To could be an interval's, and dates beside a time of day could be its date.
+_DOUBTS_ABOUT_ROLES = ("a source, a target and a time.", "('From' and ", "was taken as the date of")
 
 
 class _Quiet(progress.Listener):
+    def __init__(self):
+        self.warnings = []
+
     def warn(self, text):
-        pass
+        self.warnings.append(text)
 
 
 def _quietly(function, *arguments, **options):
@@ -68,14 +73,19 @@ def _check_file(draw, folder, maker, *, may_refuse=False):
 
 
 def _with_columns_if_asked(function, subject, **options):
-    """Names that look like dates may leave the roles in doubt. No other refusal is excused."""
+    """Names and properties that look like dates may leave the roles in doubt. Nothing else is excused."""
+    listener, refusal = _Quiet(), None
     try:
-        return _quietly(function, subject, **options)
+        with progress.reporting_to(listener):
+            graph = function(subject, **options)
     except InputError as error:
-        # Dates under these two headings could be an interval's.
-        if "a source, a target and a time." not in str(error) and "('From' and 'To' at" not in str(error):
-            raise
-    return _quietly(function, subject, columns=[1, 2, 3], **options)
+        refusal = error
+    said = " ".join([*listener.warnings, str(refusal)])
+    if any(doubt in said for doubt in _DOUBTS_ABOUT_ROLES):
+        return _quietly(function, subject, columns=[1, 2, 3], **options)
+    if refusal:
+        raise refusal
+    return graph
 
 
 def trial_delimited_text(draw, folder):

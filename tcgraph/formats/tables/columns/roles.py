@@ -182,6 +182,7 @@ def _found_roles(table: Table, taken: list[int]) -> Roles:
         hidden = [Profile(p.position, [""] * len(p.cells)) if p.position in taken else p for p in profiles]
         source, target, time = _guessed(table, hidden, ends, times, choices)
     roles = Roles(source, target, time, clock.position if date and clock else None)
+    _warn_of_unnamed_date(table, roles)
     return roles if is_own else _with_arrival(table, roles, clock or profiles[time], choices)
 
 
@@ -279,6 +280,20 @@ def _date_and_clock(profiles: list[Profile], times: list[Profile]) -> tuple[Prof
     if len(dates) == len(clocks) == 1 and all(time in (*dates, *clocks) for time in times):
         return dates[0], clocks[0]
     return None, None
+
+
+def _warn_of_unnamed_date(table: Table, roles: Roles) -> None:
+    """Beside a column headed `time`, the only dates may be the day of the edge, or somebody's birthday."""
+    if roles.time is None or roles.clock is None or not table.header:
+        return
+    date, clock = (vocabulary.time_rank(table.heading(p)) for p in (roles.time, roles.clock))
+    if date is None and clock is not None:
+        ends = [roles.source], [roles.target]
+        progress.warn(
+            f"Column {table.label(roles.time)} of {table.title} was taken as the date of "
+            f"{table.label(roles.clock)}: confirm {columns_offer(table, *ends, [roles.time, roles.clock])}, "
+            f"or give {columns_offer(table, *ends, [roles.clock])} for the time of day alone."
+        )
 
 
 def _guessed(
