@@ -22,6 +22,8 @@ def test_a_row_that_starts_with_a_hash_may_span_lines(saved):
 
 def test_a_blank_separated_header_outweighs_a_sign_in_a_name(saved):
     assert ends(read_static(saved("source target\n7 a,b\n"))) == [("7", "a,b")]
+    with_a_date = read_static(saved("source target\n2024-01-01 12:30\na|b 2024-01-01\n"))
+    assert set(with_a_date.names) == {"2024-01-01", "12:30", "a|b"}
 
 
 def test_an_end_that_looks_like_a_date_is_not_joined_to_the_clock(saved):

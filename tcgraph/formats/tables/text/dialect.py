@@ -72,7 +72,7 @@ def _likeliest(rows: Sequence[str], needed: int) -> str:
         best = max(even, key=even.__getitem__)
         if best == "\t" and _aligned_by_blanks(rows, even[best], blanks):
             return BLANKS
-        if even[best] < blanks == len(rows) and best not in rows[0] and _names_two_ends(rows[0]):
+        if even[best] < blanks and best not in rows[0] and _names_two_ends(rows[0]):
             return BLANKS
         # Names, dates and titles hold blanks, so a sign wins even where it fits fewer lines.
         if even[best] and (even[best] * 2 >= blanks or not blanks or _only_sign(rows[-1], best)):
@@ -84,8 +84,8 @@ def _likeliest(rows: Sequence[str], needed: int) -> str:
 
 def _names_two_ends(row: str) -> bool:
     """Whether it starts as a blank-separated header does."""
-    first, second = Dialect(BLANKS).split(row)[:2]
-    return names_direction(first, second) or are_twins(first, second)
+    headings = Dialect(BLANKS).split(row)[:2]
+    return len(headings) == 2 and (names_direction(*headings) or are_twins(*headings))
 
 
 def _only_sign(row: str, sign: str) -> bool:
