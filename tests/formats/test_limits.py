@@ -94,7 +94,7 @@ def test_content_that_was_measured_first_comes_whole(packing, saved, monkeypatch
 @pytest.mark.parametrize("packing", ["plain", "zip"])
 def test_a_stated_size_is_refused_unread(packing, saved, forbid):
     forbid(unpacking, "_checked_chunks")
-    with pytest.raises(InputError, match="bytes unpacked"):
+    with pytest.raises(InputError, match=r"bytes unpacked.*in pieces, by tcgraph\.streaming\.read"):
         read(saved(PACKINGS[packing](ROWS)))
 
 

@@ -16,6 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TypeAlias, cast
 
 from tcgraph.errors import InputError, suggest
+from tcgraph.utils.options import either
 
 Stream: TypeAlias = IO[bytes] | io.BufferedIOBase
 
@@ -198,7 +199,15 @@ def _checked_chunks(stream: Stream, title: str) -> Iterator[bytes]:
 
 def check_size(size: int, title: str) -> None:
     if size > MAX_BYTES:
-        raise InputError(f"{title} holds over {MAX_BYTES:,} bytes unpacked: split it into windows of time.")
+        raise too_large(f"{title} holds over {MAX_BYTES:,} bytes unpacked")
+
+
+def too_large(problem: str) -> InputError:
+    in_pieces = either(python="tcgraph.streaming.read", command_line="`tcgraph load FILE --packed`")
+    return InputError(
+        f"{problem}, which is too much to read at once: split it into windows of time. "
+        f"One file of Parquet or delimited text can instead be read in pieces, by {in_pieces}."
+    )
 
 
 def check_shape(title: str, columns: int, rows: int = 0, *, cell_bytes: int = 1) -> None:

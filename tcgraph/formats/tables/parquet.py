@@ -10,7 +10,7 @@ from typing import IO
 import polars as pl
 
 from tcgraph.errors import InputError
-from tcgraph.formats.files.unpacking import check_shape
+from tcgraph.formats.files.unpacking import check_shape, too_large
 from tcgraph.formats.source import Source
 from tcgraph.formats.tables.table import Table
 from tcgraph.formats.tables.text.preamble import declaration
@@ -27,7 +27,7 @@ def read(source: Source) -> Table:
         check_shape(title, columns)
         rows = scan.select(pl.len()).collect().item()
         if rows > MAX_LABELS:
-            raise InputError(f"{title} has over {MAX_LABELS:,} rows: split it into windows of time.")
+            raise too_large(f"{title} has over {MAX_LABELS:,} rows")
         check_shape(title, columns, rows)
         note = pl.read_parquet_metadata(io.BytesIO(content)).get("tcgraph")
         frame = pl.read_parquet(io.BytesIO(content))
