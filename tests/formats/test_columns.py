@@ -37,18 +37,22 @@ def test_a_trips_end_is_its_arrival(saved, heard, header):
     assert not heard.warnings
 
 
-def test_dates_under_a_strange_heading_are_joined_with_a_warning(saved, heard):
-    path = saved("u,v,time,birthday\na,b,10:00,1990-03-01\nb,c,11:00,1985-07-02\n")
+@pytest.mark.parametrize("heading", ["birthday", "birth_date", "DateJoined"])
+def test_dates_under_a_strange_heading_are_joined_with_a_warning(saved, heard, heading):
+    path = saved(f"u,v,time,{heading}\na,b,10:00,1990-03-01\nb,c,11:00,1985-07-02\n")
     joined = read(path)
     (warning,) = heard.warnings
-    confirmed, alone = (read(path, columns=offer) for offer in re.findall("columns='(.*?)'", warning))
-    assert list(confirmed) == list(joined)
     assert [step.time.year for step in joined] == [1985, 1990]
-    assert (alone.time_kind, len(alone)) == ("clock", 2)
+    both, clock_alone = re.findall("columns='(.*?)'", warning)
+    assert list(read(path, columns=both)) == list(joined)
     assert heard.warnings == [warning]
+    alone = read(path, columns=clock_alone)
+    assert (alone.time_kind, len(alone)) == ("clock", 2)
 
 
-@pytest.mark.parametrize("header", ["u,v,time,date", "u,v,time,day", "u,v,Uhrzeit,Tag"])
+@pytest.mark.parametrize(
+    "header", ["u,v,time,date", "u,v,time,day", "u,v,Uhrzeit,Tag", "u,v,hire_time,hire_date"]
+)
 def test_a_date_and_its_time_are_joined_quietly(saved, heard, header):
     graph = read(saved(f"{header}\na,b,10:00,2024-03-01\nb,c,11:00,2024-03-02\n"))
     assert [step.time.day for step in graph] == [1, 2]

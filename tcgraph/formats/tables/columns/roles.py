@@ -286,8 +286,8 @@ def _warn_of_unnamed_date(table: Table, roles: Roles) -> None:
     """Beside a column headed `time`, the only dates may be the day of the edge, or somebody's birthday."""
     if roles.time is None or roles.clock is None or not table.header:
         return
-    date, clock = (vocabulary.time_rank(table.heading(p)) for p in (roles.time, roles.clock))
-    if date is None and clock is not None:
+    date, clock = table.heading(roles.time), table.heading(roles.clock)
+    if vocabulary.time_rank(clock) is not None and not vocabulary.names_date_of(date, clock):
         ends = [roles.source], [roles.target]
         progress.warn(
             f"Column {table.label(roles.time)} of {table.title} was taken as the date of "

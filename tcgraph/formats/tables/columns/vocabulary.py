@@ -52,6 +52,7 @@ _UNITS = {
     )
     for spelling in spellings.split()
 }
+_LIFE_EVENTS = _set("birth born death expiry expiration hire joined signup registration")
 _LENGTHS = _set("duration travel elapsed length wait delay zone air")
 _MEASURES = _set("weight w count amount value rating score cost distance size capacity price sign frequency")
 
@@ -192,6 +193,11 @@ def time_rank(heading: str) -> int | None:
     if set(found) & _STEPS and end_side(heading) is None:
         return 2
     return 3 if found == ["label"] else None
+
+
+def names_date_of(date: str, clock: str) -> bool:
+    """Whether the first heading can name the day of the second, as `date` can and `birth_date` cannot."""
+    return time_rank(date) is not None and not (set(words(date)) - set(words(clock))) & _LIFE_EVENTS
 
 
 def is_measure(heading: str) -> bool:
