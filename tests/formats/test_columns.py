@@ -50,6 +50,24 @@ def test_dates_under_a_strange_heading_are_joined_with_a_warning(saved, heard, h
     assert (alone.time_kind, len(alone)) == ("clock", 2)
 
 
+@pytest.mark.parametrize("ends", ["u,v", "source,target", "caller,callee"])
+def test_dates_of_something_else_that_are_kept_are_not_joined(saved, heard, ends):
+    path = saved(f"{ends},time,birth_date\na,b,10:00,1990-03-01\nb,c,11:00,1985-07-02\n")
+    graph = read(path, properties="birth_date")
+    assert graph.time_kind == "clock"
+    assert list(graph.properties["birth_date"]) == ["1990-03-01", "1985-07-02"]
+    (warning,) = heard.warnings
+    clock_alone, both = re.findall("columns='(.*?)'", warning)
+    assert read(path, columns=clock_alone, properties="birth_date") == graph
+    assert [step.time.year for step in read(path, columns=both, properties="birth_date")] == [1985, 1990]
+    assert heard.warnings == [warning]
+
+
+def test_the_day_of_a_time_is_joined_though_it_is_kept(saved):
+    graph = read(saved("u,v,time,date\na,b,10:00,2024-03-01\nb,c,11:00,2024-03-02\n"), properties="date")
+    assert [step.time.day for step in graph] == [1, 2]
+
+
 @pytest.mark.parametrize(
     "header", ["u,v,time,date", "u,v,time,day", "u,v,Uhrzeit,Tag", "u,v,hire_time,hire_date"]
 )

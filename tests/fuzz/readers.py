@@ -39,8 +39,8 @@ _SPLINTERS = [
     ],
     *[b"9" * 30, b"e999", b"nan", b"\\ud800", "²".encode(), "٣".encode()],
 ]
-# Dates under From and To could be an interval's, and dates beside a time of day could be its date.
-_DOUBTS_ABOUT_ROLES = ("a source, a target and a time.", "('From' and ", "was taken as the date of")
+# Dates under From and To could be an interval's.
+_DOUBTS_ABOUT_ROLES = ("a source, a target and a time.", "('From' and ")
 
 
 class _Quiet(progress.Listener):

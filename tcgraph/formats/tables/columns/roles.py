@@ -65,7 +65,7 @@ def timed_roles(
         roles = _given_roles(table, columns)
         spans = None if duration is None and spans in roles.used else spans
     else:
-        roles = _found_roles(table, [p for p in (spans, arrivals) if p is not None])
+        roles = _found_roles(table, [p for p in (spans, arrivals) if p is not None], properties)
         if roles.arrival is not None and roles.arrival not in (
             table.find(n, "properties") for n in properties
         ):
@@ -148,7 +148,7 @@ def _profiles(table: Table) -> list[Profile]:
     return [Profile(p, table.sample(p)) for p in range(min(table.cells.width, _PROFILED_COLUMNS))]
 
 
-def _found_roles(table: Table, taken: list[int]) -> Roles:
+def _found_roles(table: Table, taken: list[int], properties: Sequence[str | int]) -> Roles:
     """The roles by what the file declares, else its header, else its content, leaving out `taken`."""
     if table.declared.time_kind is not None:
         return Roles(0, 1, 2)
@@ -182,7 +182,7 @@ def _found_roles(table: Table, taken: list[int]) -> Roles:
         hidden = [Profile(p.position, [""] * len(p.cells)) if p.position in taken else p for p in profiles]
         source, target, time = _guessed(table, hidden, ends, times, choices)
     roles = Roles(source, target, time, clock.position if date and clock else None)
-    _warn_of_unnamed_date(table, roles)
+    roles = _with_date_checked(table, roles, properties)
     return roles if is_own else _with_arrival(table, roles, clock or profiles[time], choices)
 
 
@@ -282,18 +282,31 @@ def _date_and_clock(profiles: list[Profile], times: list[Profile]) -> tuple[Prof
     return None, None
 
 
-def _warn_of_unnamed_date(table: Table, roles: Roles) -> None:
-    """Beside a column headed `time`, the only dates may be the day of the edge, or somebody's birthday."""
+def _with_date_checked(table: Table, roles: Roles, properties: Sequence[str | int]) -> Roles:
+    """Beside a column headed `time`, the only dates may be the day of the edge, or somebody's birthday.
+
+    Such dates are joined to the time unless they were asked for as a property. A warning says which.
+    """
     if roles.time is None or roles.clock is None or not table.header:
-        return
+        return roles
     date, clock = table.heading(roles.time), table.heading(roles.clock)
-    if vocabulary.time_rank(clock) is not None and not vocabulary.names_date_of(date, clock):
-        ends = [roles.source], [roles.target]
+    if vocabulary.time_rank(clock) is None or vocabulary.names_date_of(date, clock):
+        return roles
+    ends = [roles.source], [roles.target]
+    joined = columns_offer(table, *ends, [roles.time, roles.clock])
+    alone = columns_offer(table, *ends, [roles.clock])
+    column, of_clock = f"Column {table.label(roles.time)} of {table.title}", table.label(roles.clock)
+    if roles.time in (table.find(name, "properties", avoiding=roles.used[:2]) for name in properties):
         progress.warn(
-            f"Column {table.label(roles.time)} of {table.title} was taken as the date of "
-            f"{table.label(roles.clock)}: confirm {columns_offer(table, *ends, [roles.time, roles.clock])}, "
-            f"or give {columns_offer(table, *ends, [roles.clock])} for the time of day alone."
+            f"{column} was kept as a property, and is not the date of {of_clock}: "
+            f"confirm {alone}, or give {joined} to join them."
         )
+        return replace(roles, time=roles.clock, clock=None)
+    progress.warn(
+        f"{column} was taken as the date of {of_clock}: "
+        f"confirm {joined}, or give {alone} for the time of day alone."
+    )
+    return roles
 
 
 def _guessed(
