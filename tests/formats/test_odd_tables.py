@@ -52,6 +52,26 @@ def test_ends_that_the_header_names_may_look_like_times(saved, ends):
     assert (set(graph.names), graph.times.tolist()) == ({"3:16", "1:10", "2:20"}, [7, 9])
 
 
+@pytest.mark.parametrize("default", ["directed", "undirected"])
+def test_the_ends_of_a_graphml_edge_are_never_guessed(saved, heard, default):
+    keys = "".join(
+        f'<key id="{name}" for="edge" attr.name="{name}" attr.type="string"/>' for name in ("t", "note")
+    )
+    edge = (
+        '<edge source="ann" target="2024-01-01"><data key="t">23:15:09</data><data key="note">x</data></edge>'
+    )
+    graph = tcgraph.read(saved(f'<graphml>{keys}<graph edgedefault="{default}">{edge}</graph></graphml>'))
+    assert (set(graph.names), graph.time_kind) == ({"ann", "2024-01-01"}, "clock")
+    assert not heard.warnings
+
+
+@pytest.mark.parametrize("header", ["from to date time", '"from node" "to node" time'])
+@pytest.mark.parametrize("name", ["cy", '"Cy Lee"'])
+def test_blanks_in_quotes_do_not_decide_whether_a_date_and_its_time_are_one_cell(saved, header, name):
+    graph = tcgraph.read(saved(f"{header}\nann bo 2024-01-01 12:30\nbo {name} 2024-01-02 08:15\n"))
+    assert [(step.time.day, step.time.hour) for step in graph] == [(1, 12), (2, 8)]
+
+
 def test_a_graph_with_no_label_keeps_its_decimal_times_through_pandas():
     graph = tcgraph.TemporalGraph.from_arrays(["a"], ["b"], [0.5]).window(1, 2)
     assert tcgraph.from_pandas(tcgraph.to_pandas(graph)).time_kind is graph.time_kind

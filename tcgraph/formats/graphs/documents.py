@@ -50,7 +50,7 @@ def read(source: Source) -> Table:
         source.options = replace(source.options, attributes=[described, *others])
         layout += f", with the vertex attributes {', '.join(map(repr, described))}"
     first = (start, end, time) if spelled or not edges else (start, end)
-    declared = Declared(f"its {document.format}", directed, own_kind, vertices=vertices)
+    declared = Declared(f"its {document.format}", directed, own_kind, vertices=vertices, ends=(0, 1))
     # In a file of ours, an attribute that no edge has is a property with no values.
     last = document.edge_attributes if own_kind is not None else []
     return records_table(records, range(1, len(records) + 1), title, layout, declared, first, last)

@@ -48,6 +48,7 @@ class Declared:
     bipartite: bool = False
     counts_days: bool = False
     vertices: tuple[str, ...] = ()
+    ends: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

@@ -240,7 +240,9 @@ def _refuse_parts(
 
 
 def _headed_ends(table: Table, profiles: list[Profile], times: TimeChoices | None) -> tuple[int, int] | None:
-    """The source and the target as the header names them. Offers hold a time if there are `times`."""
+    """The ends as the format fixes them or the header names them. Offers hold a time if there are `times`."""
+    if table.declared.ends:
+        return table.declared.ends
 
     def offer(*pairs: headed.Pair) -> str:
         source, target = (sorted(pair[side].position for pair in pairs) for side in (0, 1))

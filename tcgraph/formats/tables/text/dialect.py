@@ -59,7 +59,8 @@ def detect(lines: Sequence[str], needed: int, delimiter: str | None) -> Dialect:
     rows = rows if len(rows) > 1 else [line for line in filled if not re.match(r"\s*[#%]\s", line)] or filled
     delimiter = delimiter or _likeliest(rows, needed)
     if delimiter == BLANKS and rows:
-        heads, last = rows[0].split(), rows[-1].split()
+        apart = Dialect(BLANKS, joins_dates=False)
+        heads, last = apart.split(rows[0]), apart.split(rows[-1])
         # A header such as `from to date time` counts the two apart.
         return Dialect(BLANKS, joins_dates=len(heads) != len(last) or any(map(is_time, heads)))
     return Dialect(delimiter)
