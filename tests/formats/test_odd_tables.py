@@ -65,6 +65,16 @@ def test_the_ends_of_a_graphml_edge_are_never_guessed(saved, heard, default):
     assert not heard.warnings
 
 
+def test_attributes_of_a_graphml_edge_are_its_ends_only_if_asked(saved):
+    values = {"t": 1, "src_port": 80, "dst_port": 443}
+    keys = "".join(f'<key id="{name}" for="edge" attr.name="{name}" attr.type="int"/>' for name in values)
+    cells = "".join(f'<data key="{name}">{value}</data>' for name, value in values.items())
+    graph = f'<graph edgedefault="undirected"><edge source="a" target="b">{cells}</edge></graph>'
+    path = saved(f"<graphml>{keys}{graph}</graphml>")
+    assert set(tcgraph.read(path).names) == set(tcgraph.read_static(path).names) == {"a", "b"}
+    assert {"80", "443"} <= set(tcgraph.read(path, columns="src_port,dst_port,t").names)
+
+
 @pytest.mark.parametrize("header", ["from to date time", '"from node" "to node" time'])
 @pytest.mark.parametrize("name", ["cy", '"Cy Lee"'])
 def test_blanks_in_quotes_do_not_decide_whether_a_date_and_its_time_are_one_cell(saved, header, name):
