@@ -52,25 +52,23 @@ def test_ends_that_the_header_names_may_look_like_times(saved, ends):
     assert (set(graph.names), graph.times.tolist()) == ({"3:16", "1:10", "2:20"}, [7, 9])
 
 
+def graphml_of_one_edge(default, source, target, kind, **values):
+    keys = "".join(f'<key id="{name}" for="edge" attr.name="{name}" attr.type="{kind}"/>' for name in values)
+    cells = "".join(f'<data key="{name}">{value}</data>' for name, value in values.items())
+    edge = f'<edge source="{source}" target="{target}">{cells}</edge>'
+    return f'<graphml>{keys}<graph edgedefault="{default}">{edge}</graph></graphml>'
+
+
 @pytest.mark.parametrize("default", ["directed", "undirected"])
 def test_the_ends_of_a_graphml_edge_are_never_guessed(saved, heard, default):
-    keys = "".join(
-        f'<key id="{name}" for="edge" attr.name="{name}" attr.type="string"/>' for name in ("t", "note")
-    )
-    edge = (
-        '<edge source="ann" target="2024-01-01"><data key="t">23:15:09</data><data key="note">x</data></edge>'
-    )
-    graph = tcgraph.read(saved(f'<graphml>{keys}<graph edgedefault="{default}">{edge}</graph></graphml>'))
+    path = saved(graphml_of_one_edge(default, "ann", "2024-01-01", "string", t="23:15:09", note="x"))
+    graph = tcgraph.read(path)
     assert (set(graph.names), graph.time_kind) == ({"ann", "2024-01-01"}, "clock")
     assert not heard.warnings
 
 
 def test_attributes_of_a_graphml_edge_are_its_ends_only_if_asked(saved):
-    values = {"t": 1, "src_port": 80, "dst_port": 443}
-    keys = "".join(f'<key id="{name}" for="edge" attr.name="{name}" attr.type="int"/>' for name in values)
-    cells = "".join(f'<data key="{name}">{value}</data>' for name, value in values.items())
-    graph = f'<graph edgedefault="undirected"><edge source="a" target="b">{cells}</edge></graph>'
-    path = saved(f"<graphml>{keys}{graph}</graphml>")
+    path = saved(graphml_of_one_edge("undirected", "a", "b", "int", t=1, src_port=80, dst_port=443))
     assert set(tcgraph.read(path).names) == set(tcgraph.read_static(path).names) == {"a", "b"}
     assert {"80", "443"} <= set(tcgraph.read(path, columns="src_port,dst_port,t").names)
 

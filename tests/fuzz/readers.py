@@ -39,16 +39,11 @@ _SPLINTERS = [
     ],
     *[b"9" * 30, b"e999", b"nan", b"\\ud800", "²".encode(), "٣".encode()],
 ]
-# Dates under From and To could be an interval's.
-_DOUBTS_ABOUT_ROLES = ("a source, a target and a time.", "('From' and ")
 
 
 class _Quiet(progress.Listener):
-    def __init__(self):
-        self.warnings = []
-
     def warn(self, text):
-        self.warnings.append(text)
+        pass
 
 
 def _quietly(function, *arguments, **options):
@@ -73,19 +68,14 @@ def _check_file(draw, folder, maker, *, may_refuse=False):
 
 
 def _with_columns_if_asked(function, subject, **options):
-    """Names and properties that look like dates may leave the roles in doubt. Nothing else is excused."""
-    listener, refusal = _Quiet(), None
+    """Names that look like dates may leave the roles in doubt. No other refusal is excused."""
     try:
-        with progress.reporting_to(listener):
-            graph = function(subject, **options)
+        return _quietly(function, subject, **options)
     except InputError as error:
-        refusal = error
-    said = " ".join([*listener.warnings, str(refusal)])
-    if any(doubt in said for doubt in _DOUBTS_ABOUT_ROLES):
-        return _quietly(function, subject, columns=[1, 2, 3], **options)
-    if refusal:
-        raise refusal
-    return graph
+        # Dates under From and To could be an interval's.
+        if "a source, a target and a time." not in str(error) and "('From' and " not in str(error):
+            raise
+    return _quietly(function, subject, columns=[1, 2, 3], **options)
 
 
 def trial_delimited_text(draw, folder):
